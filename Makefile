@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+KERNELS := .venv/.kernels
+STUBS ?= proto
+
+.PHONY: demo serve test lint proto proto-check lock
+
+demo: $(READY)  ## Start a server, send it the example shift, print the batch
+	$(BIN)/robustfab batch examples/batch_shift.json
+
+serve: $(READY)  ## Run the server on loopback
+	$(BIN)/robustfab-server
+
+test: $(KERNELS)  ## Run every test
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY) proto-check  ## Check style, types, imports and the contract
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+	$(BIN)/buf format --diff --exit-code proto
+
+proto: $(READY)  ## Generate the stubs from the .proto files
+	PATH="$(CURDIR)/$(BIN):$$PATH" python -m grpc_tools.protoc -Iproto \
+		--python_out=$(STUBS) --mypy_out=quiet:$(STUBS) \
+		--grpc_python_out=$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/robustfab/v1/*.proto
+
+proto-check: $(READY)  ## Fail if the committed stubs are not what the .proto files give
+	fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(MAKE) -s proto STUBS="$$fresh" && \
+		diff -r -x '*.proto' -x '__*' "$$fresh/robustfab/v1" proto/robustfab/v1
+
+lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \
+		--no-annotate pyproject.toml -o requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -r requirements.lock
+	$(BIN)/pip install -q --no-deps -e .
+	touch $@
+
+# numba notices a change to a kernel's own file, but not to a kernel that it calls.
+$(KERNELS): $(READY) $(shell grep -rl --include='*.py' '@kernel' models service)
+	find models service -name '*.nb[ic]' -delete
+	$(BIN)/robustfab-server --compile
+	touch $@

@@ -1,0 +1,19 @@
+"""The mathematics of robustfab, as a plain library: frozen dataclasses in, and out.
+
+Each model is a subpackage. The public names are those in `__all__`, here and there.
+"""
+
+from robustfab_models.faults import Fault, InvalidInputError
+from robustfab_models.shop import Operation, Tool
+from robustfab_models.solving import Limit, Options, Termination, TerminationReason
+
+__all__ = [
+    "Fault",
+    "InvalidInputError",
+    "Limit",
+    "Operation",
+    "Options",
+    "Termination",
+    "TerminationReason",
+    "Tool",
+]

@@ -1,0 +1,156 @@
+"""The one door to CBC. It sets CBC up safely, keeps it to time, and passes on only what holds."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+
+import mip
+import mip.cbc
+import numpy as np
+
+from robustfab_models.arrays import Floats
+from robustfab_models.program import Program
+from robustfab_models.solving import Clock
+
+# How long past its clock CBC is waited for.
+_GRACE = 0.2
+
+# Held while CBC runs. It is not known to be safe in two threads at once.
+_running = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What CBC found. The values are unverified, and the caller must check them.
+
+    `bound` is infinite where CBC gave none that can be trusted, and minus infinity where it
+    proved the program infeasible.
+    """
+
+    values: Floats | None = None
+    bound: float = math.inf
+
+    @property
+    def finished(self) -> bool:
+        return self.bound < math.inf
+
+
+def is_busy() -> bool:
+    """Whether CBC is still running a solve. Between solves, that is one that was given up."""
+    return _running.locked()
+
+
+def solve(
+    program: Program,
+    clock: Clock,
+    *,
+    gap: float = 0.0,
+    seed: int = 0,
+    start: Mapping[int, float] | None = None,
+) -> Outcome:
+    """Maximise the program. `start` gives the integer variables of a known solution."""
+    if not any(program.integers):
+        return relax(program, clock)
+
+    def branch_and_cut() -> Outcome:
+        model = _load(program, clock)
+        if model is None:
+            return Outcome()
+        # The default gap of 1e-4 would still be called optimal.
+        model.max_mip_gap = gap
+        model.seed = seed
+        if start:
+            model.start = [(model.vars[variable], value) for variable, value in start.items()]
+        # CBC overruns its limit, so it is told to stop early.
+        allowed = clock.share(0.95)
+        status = model.optimize(max_seconds=max(allowed.remaining, 1e-3))
+        found = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+        values = _values(model) if found else None
+        # Out of time, CBC takes unfinished nodes for empty ones: its bound can then be false.
+        if allowed.expired:
+            return Outcome(values)
+        if status == mip.OptimizationStatus.OPTIMAL:
+            value = model.objective_value
+            stated = model.objective_bound if gap > 1e-6 else value
+            return Outcome(values, max(value, min(stated, value + gap * abs(value))))
+        return Outcome(values, _bound_without_solution(status))
+
+    return _in_time(branch_and_cut, clock)
+
+
+def relax(program: Program, clock: Clock) -> Outcome:
+    """Maximise the program with every variable continuous."""
+    if not program.gains:
+        return Outcome(np.zeros(0), 0.0)
+
+    def simplex() -> Outcome:
+        model = _load(program, clock)
+        if model is None:
+            return Outcome()
+        status = model.optimize(relax=True, max_seconds=max(clock.remaining, 1e-3))
+        if status == mip.OptimizationStatus.OPTIMAL:
+            return Outcome(_values(model), model.objective_value)
+        return Outcome(None, math.inf if clock.expired else _bound_without_solution(status))
+
+    return _in_time(simplex, clock)
+
+
+def _load(program: Program, clock: Clock) -> mip.Model | None:
+    """The program as a model, or None if the time runs out first."""
+    # CBC calls a model with a NaN in it optimal.
+    if not math.isfinite(sum(program.gains)):
+        raise ValueError("the objective has a coefficient that is not finite")
+    # Unless CBC is named, python-mip prefers Gurobi.
+    model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
+    model.verbose = 0
+    # With either of these on, CBC calls some feasible models infeasible and misses some optima.
+    model.preprocess = 0
+    mip.cbc.cbc_set_parameter(model.solver, "boundPropLevel", "off")
+    variables = [
+        model.add_var("", lower, upper, gain, mip.INTEGER if integer else mip.CONTINUOUS)
+        for lower, upper, gain, integer in zip(
+            program.lowers, program.uppers, program.gains, program.integers, strict=True
+        )
+    ]
+    for terms, sense, limit in program.rows:
+        if clock.expired:
+            return None
+        coefficients = [float(coefficient) for _, coefficient in terms]
+        if not math.isfinite(sum(coefficients) + limit):
+            raise ValueError("a row has a coefficient that is not finite")
+        row = [variables[variable] for variable, _ in terms]
+        model.add_constr(mip.LinExpr(row, coefficients, -float(limit), sense))
+    return model
+
+
+def _values(model: mip.Model) -> Floats:
+    return np.array([variable.x for variable in model.vars], dtype=np.float64)
+
+
+def _bound_without_solution(status: mip.OptimizationStatus) -> float:
+    return -math.inf if status == mip.OptimizationStatus.INFEASIBLE else math.inf
+
+
+def _in_time(run: Callable[[], Outcome], clock: Clock) -> Outcome:
+    """Run CBC in a thread, and give it up if it overruns. It cannot be interrupted."""
+    if clock.expired or not _running.acquire(timeout=clock.remaining):
+        return Outcome()
+    future: Future[Outcome] = Future()
+
+    def run_and_release() -> None:
+        try:
+            outcome = run()
+        except Exception as error:
+            _running.release()
+            future.set_exception(error)
+        else:
+            _running.release()
+            future.set_result(outcome)
+
+    threading.Thread(target=run_and_release, name="cbc", daemon=True).start()
+    try:
+        return future.result(timeout=clock.remaining + _GRACE)
+    except TimeoutError:
+        return Outcome()

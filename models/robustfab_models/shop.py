@@ -1,0 +1,48 @@
+"""Tools and operations, which batching and loading describe in the same way."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from robustfab_models.faults import LARGEST_NUMBER, Faults, quoted
+
+UNNAMED_TOOL = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Tool:
+    id: str
+    slots: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """Work on one piece: its nominal time, and the most that a disruption adds."""
+
+    tool_id: str = UNNAMED_TOOL
+    time: float = 0.0
+    deviation: float = 0.0
+
+
+def check_tools(faults: Faults, tools: Sequence[Tool]) -> set[str]:
+    """Returns the ids that an operation or a budget may name."""
+    faults.ids("problem.tools", (tool.id for tool in tools), "tool")
+    for index, tool in enumerate(tools):
+        faults.number(f"problem.tools[{index}].slots", tool.slots, f"tool {quoted(tool.id)}")
+    return {tool.id for tool in tools} | {UNNAMED_TOOL}
+
+
+def check_operations(
+    faults: Faults, owner: str, subject: str, operations: Sequence[Operation], tools: Container[str]
+) -> None:
+    for index, operation in enumerate(operations):
+        # There can be half a million, so spell out a path only for one that is at fault.
+        if (
+            operation.tool_id in tools
+            and 0 <= operation.time <= LARGEST_NUMBER
+            and 0 <= operation.deviation <= LARGEST_NUMBER
+        ):
+            continue
+        field = f"{owner}.operations[{index}]"
+        faults.known(f"{field}.tool_id", operation.tool_id, tools, "tool", subject)
+        faults.number(f"{field}.time", operation.time, subject)
+        faults.number(f"{field}.deviation", operation.deviation, subject)

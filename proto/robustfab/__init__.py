@@ -1,0 +1,1 @@
+"""The gRPC contract of robustfab: .proto files, and the stubs generated from them."""
