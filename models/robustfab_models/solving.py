@@ -3,7 +3,7 @@
 import enum
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from robustfab_models.faults import Faults
 from robustfab_models.tolerance import TOLERANCE
@@ -23,6 +23,12 @@ class Options:
         faults.positive("options.time_limit", self.time_limit, most=_LONGEST_SOLVE)
         faults.number("options.relative_gap", self.relative_gap, most=1)
         faults.number("options.seed", self.seed, most=2**31 - 1)
+
+    def within(self, seconds: float) -> "Options":
+        """The same with no more time than this. A bad time limit is left for `check` to find."""
+        if not 0 < self.time_limit <= _LONGEST_SOLVE:
+            return self
+        return replace(self, time_limit=min(self.time_limit, max(seconds, 1e-6)))
 
 
 DEFAULT_OPTIONS = Options()

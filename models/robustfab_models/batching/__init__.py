@@ -1,4 +1,4 @@
-"""Batching: which orders to run this shift (Hwang and Shogan's part type selection, made robust)."""
+"""Batching: which orders to run this shift. After Hwang and Shogan's part type selection."""
 
 from robustfab_models.batching.batch import (
     Batch,

@@ -51,7 +51,9 @@ def _optimise(instance: Instance, clock: Clock, options: Options) -> Choice:
         start = dict.fromkeys(np.flatnonzero(batch).tolist(), 1.0)
         mounted = instance.mounted(batch)
         start |= {x: 1.0 for tool, x in formulation.tool_variables.items() if mounted[tool]}
-        outcome = cbc.solve(program, clock, gap=options.relative_gap, seed=options.seed, start=start)
+        outcome = cbc.solve(
+            program, clock, gap=options.relative_gap, seed=options.seed, start=start
+        )
         if outcome.values is None:
             break
         found = outcome.values[: instance.order_count] > 0.5
@@ -65,4 +67,6 @@ def _optimise(instance: Instance, clock: Clock, options: Options) -> Choice:
     bound = min([bound, *(claim for claim in claims if claim >= weight * (1 - 1e-7))])
     if math.isclose(bound, weight, rel_tol=1e-7):
         bound = weight
-    return Choice(batch, bound, Limit.TIME if clock.remaining < 0.1 * clock.elapsed else Limit.SOLVER)
+    return Choice(
+        batch, bound, Limit.TIME if clock.remaining < 0.1 * clock.elapsed else Limit.SOLVER
+    )

@@ -50,5 +50,7 @@ def select_batch(
         detail = conflict_in_words(conflict, instance)
         return BatchSelection(infeasible(detail, clock), conflict=conflict)
     chosen, bound, limit = best_batch(instance, clock, options)
-    batch = describe(problem, instance, chosen, explain_left_out(problem, instance, chosen, ~chosen))
+    batch = describe(
+        problem, instance, chosen, explain_left_out(problem, instance, chosen, ~chosen)
+    )
     return BatchSelection(conclude(batch.weight, bound, limit, clock, options), batch)

@@ -1,0 +1,3 @@
+from robustfab_service.main import main
+
+main()

@@ -1,0 +1,99 @@
+"""What every call goes through, once: a request id, parsing, error mapping, a log line, metrics."""
+
+import asyncio
+import contextlib
+import re
+import time
+import uuid
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import grpc
+from google.protobuf.descriptor import MethodDescriptor
+from google.protobuf.message import DecodeError, Message
+from google.protobuf.message_factory import GetMessageClass
+
+from robustfab_service import metrics
+from robustfab_service.errors import CallError, as_call_error
+from robustfab_service.logs import log
+
+Context = grpc.aio.ServicerContext[bytes, bytes]
+
+_REQUEST_ID = "x-request-id"
+_PLAIN_ID = re.compile(r"[A-Za-z0-9._:-]{1,128}")
+
+
+@dataclass
+class Call:
+    id: str
+    data: bytes
+    context: Context
+    request: Any = None
+    notes: dict[str, Any] = field(default_factory=dict)
+    """Further fields for the call's log line."""
+
+
+def unary(
+    method: MethodDescriptor, serve: Callable[[Call], Awaitable[bytes]]
+) -> "grpc.RpcMethodHandler[bytes, bytes]":
+    async def handle(data: bytes, context: Context) -> bytes:
+        async with _observed(method, data, context) as call:
+            await _open(method, call)
+            return await serve(call)
+
+    return grpc.unary_unary_rpc_method_handler(handle)
+
+
+async def _open(method: MethodDescriptor, call: Call) -> None:
+    request_type: type[Message] = GetMessageClass(method.input_type)
+    try:
+        call.request = request_type.FromString(call.data)
+    except DecodeError:
+        message = f"The request is not a valid {method.input_type.full_name}."
+        raise CallError(grpc.StatusCode.INVALID_ARGUMENT, "MALFORMED_REQUEST", message) from None
+
+
+@contextlib.asynccontextmanager
+async def _observed(method: MethodDescriptor, data: bytes, context: Context) -> AsyncIterator[Call]:
+    started = time.monotonic()
+    call = Call(_request_id(context), data, context)
+    trailers: list[tuple[str, str | bytes]] = [(_REQUEST_ID, call.id)]
+    context.set_trailing_metadata(tuple(trailers))
+    code = grpc.StatusCode.OK
+    try:
+        yield call
+    except (asyncio.CancelledError, GeneratorExit):
+        # The caller's clock runs a little ahead of ours, so its deadline may look like a cancel.
+        left = context.time_remaining()
+        late = left is not None and left < 0.05
+        code = grpc.StatusCode.DEADLINE_EXCEEDED if late else grpc.StatusCode.CANCELLED
+        raise
+    except Exception as cause:
+        error = as_call_error(cause, call.id)
+        code = error.code
+        call.notes["reason"] = error.reason
+        if code == grpc.StatusCode.INTERNAL:
+            call.notes["exc_info"] = cause
+        trailers.append(("grpc-status-details-bin", error.status(call.id).SerializeToString()))
+        await context.abort(code, error.message, tuple(trailers))
+    finally:
+        seconds = time.monotonic() - started
+        metrics.CALLS.labels(method.name, code.name).inc()
+        metrics.CALL_SECONDS.labels(method.name, code.name).observe(seconds)
+        (log.error if code == grpc.StatusCode.INTERNAL else log.info)(
+            "call",
+            request_id=call.id,
+            method=method.name,
+            status=code.name,
+            duration_ms=round(1000 * seconds, 1),
+            **call.notes,
+        )
+
+
+def _request_id(context: Context) -> str:
+    """The caller's own id if it is plain text, so that both sides' logs can be matched."""
+    for key, value in context.invocation_metadata() or ():
+        if key == _REQUEST_ID and isinstance(value, str) and _PLAIN_ID.fullmatch(value):
+            return value
+    return uuid.uuid4().hex

@@ -1,0 +1,77 @@
+"""What runs inside a worker process. Requests and replies cross over as protobuf bytes."""
+
+import multiprocessing
+import os
+import pkgutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from robustfab_models.solving import DEFAULT_OPTIONS, Termination
+from robustfab_service.operations import OPERATIONS
+from robustfab_service.translation import arguments, fill
+
+Result = TypeVar("Result")
+
+# What a solve leaves of a deadline, for overrunning a little and for the reply to travel.
+_DEADLINE_MARGIN = 0.6
+
+
+@dataclass(frozen=True)
+class Answer:
+    reply: bytes
+    termination: Termination | None
+
+
+def prepare() -> None:
+    """Make this process a worker."""
+    # With pebble's own handler, a stop would wait for CBC to return.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # A signal to the server's group must not end the solves that it wants to drain.
+    os.setpgrp()
+    # CBC prints whatever its verbosity.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    threading.Thread(target=_follow_server, daemon=True).start()
+
+
+def _follow_server() -> None:
+    """A busy worker would outlive a server that is killed."""
+    server = multiprocessing.parent_process()
+    assert server is not None
+    server.join()
+    os._exit(1)
+
+
+def warm_up(models: Sequence[str]) -> None:
+    """Load the models, and compile whatever is not compiled yet."""
+    for model in models:
+        pkgutil.resolve_name(f"robustfab_models.{model}.warm_up:warm_up")()
+
+
+def run_task(task: Callable[..., Result], *task_arguments: Any) -> tuple[Result, bool]:
+    """The task's result, and whether it left CBC running."""
+    result = task(*task_arguments)
+    cbc = sys.modules.get("robustfab_models.cbc")
+    return result, cbc is not None and cbc.is_busy()
+
+
+def solve(method: str, request: bytes, seconds_left: float | None) -> Answer:
+    """Answer a call, within its time limit and in time for its deadline."""
+    started = time.monotonic()
+    operation = OPERATIONS[method]
+    function = operation.function(operation.solve)
+    fields = arguments(operation.request_type.FromString(request), function)
+    options = fields.get("options", DEFAULT_OPTIONS)
+    spent = time.monotonic() - started
+    allowed = options.time_limit - spent
+    if seconds_left is not None:
+        # Writing the reply takes about as long as reading the request did.
+        allowed = min(allowed, max(seconds_left - _DEADLINE_MARGIN, seconds_left / 3) - 2 * spent)
+    result = function(**fields | {"options": options.within(allowed)})
+    reply = operation.reply_type()
+    fill(reply, result)
+    return Answer(reply.SerializeToString(), getattr(result, "termination", None))

@@ -1,0 +1,43 @@
+"""`robustfab-server`."""
+
+import os
+import sys
+
+
+def main() -> None:
+    # A solve gets one core. Set before numpy loads, here or in a worker.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+
+    # Every worker imports this module again, and has no use for the rest of the server.
+    import asyncio
+
+    from pydantic import ValidationError
+
+    from robustfab_service.errors import StartError
+    from robustfab_service.execution import warm_up
+    from robustfab_service.logs import configure_logs
+    from robustfab_service.operations import MODELS
+    from robustfab_service.server import serve
+    from robustfab_service.settings import Settings
+
+    try:
+        settings = Settings(_cli_parse_args=True)  # type: ignore[call-arg]
+    except ValidationError as error:
+        for fault in error.errors():
+            flag = "".join(f"--{name}: ".replace("_", "-") for name in fault["loc"][:1])
+            _complain(flag + fault["msg"].removeprefix("Value error, "))
+        sys.exit(2)
+    if settings.compile:
+        warm_up(MODELS)
+        return
+    configure_logs(settings)
+    try:
+        asyncio.run(serve(settings))
+    except StartError as error:
+        _complain(str(error))
+        sys.exit(1)
+
+
+def _complain(text: str) -> None:
+    print(f"robustfab-server: {text}", file=sys.stderr)

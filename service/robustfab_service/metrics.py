@@ -1,0 +1,17 @@
+"""What Prometheus sees. It all lives in the server process, and no label holds a caller's text."""
+
+from prometheus_client import Counter, Gauge, Histogram
+
+_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 15, 30, 60, 300, 1800)
+_GAPS = (0, 1e-6, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+
+CALLS = Counter("robustfab_calls", "Calls that ended.", ["method", "code"])
+CALL_SECONDS = Histogram(
+    "robustfab_call_duration_seconds", "How long calls took.", ["method", "code"], buckets=_SECONDS
+)
+SOLVES = Counter("robustfab_solves", "Solves, by termination reason.", ["method", "reason"])
+GAP = Histogram("robustfab_solve_gap", "The gap that solves left.", ["method"], buckets=_GAPS)
+QUEUE_DEPTH = Gauge("robustfab_queue_depth", "Work that waits for a worker.", ["pool"])
+WORKERS = Gauge("robustfab_workers", "Warm workers, busy or idle.", ["pool"])
+BUSY_WORKERS = Gauge("robustfab_busy_workers", "Workers in a solve.", ["pool"])
+WORKER_RESTARTS = Counter("robustfab_worker_restarts", "Workers replaced.", ["pool", "cause"])

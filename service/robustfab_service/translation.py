@@ -1,0 +1,142 @@
+"""Between messages and the models' dataclasses, which mirror them field for field.
+
+A field that is absent takes the dataclass's default, a Duration is a number of seconds, and an
+enum value goes by its name without the prefix. UNSPECIFIED counts as absent.
+"""
+
+import dataclasses
+import enum
+import functools
+import inspect
+import re
+import types
+import typing
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
+from google.protobuf.duration_pb2 import Duration
+from google.protobuf.message import Message
+
+from robustfab_models.faults import Fault, InvalidInputError
+
+_Reader = Callable[[Any], Any]
+
+
+def arguments(request: Message, target: Callable[..., Any]) -> dict[str, Any]:
+    """The request's fields, as the arguments of a function or dataclass."""
+    return _fields_reader(typing.cast(Descriptor, request.DESCRIPTOR), target)(request)
+
+
+def fill(message: Message, result: Any) -> None:
+    """Copy a dataclass into a message."""
+    message.SetInParent()
+    kind: Any = type(result)
+    for name, write in _writers(message.DESCRIPTOR, kind):
+        value = getattr(result, name)
+        if value is not None:
+            write(message, name, value)
+
+
+@functools.cache
+def _fields_reader(
+    descriptor: Descriptor, target: Callable[..., Any]
+) -> Callable[[Any], dict[str, Any]]:
+    hints = typing.get_type_hints(target)
+    parameters = inspect.signature(target).parameters
+    plan = [
+        (
+            field.name,
+            _reader(field, hints[field.name]),
+            parameters[field.name].default is not inspect.Parameter.empty and _may_be_absent(field),
+            field.has_presence,
+        )
+        for field in descriptor.fields
+    ]
+
+    def read(message: Any) -> dict[str, Any]:
+        values = {}
+        for name, convert, optional, has_presence in plan:
+            value = getattr(message, name)
+            if not optional or (message.HasField(name) if has_presence else value):
+                values[name] = convert(value) if convert else value
+        return values
+
+    return read
+
+
+def _may_be_absent(field: FieldDescriptor) -> bool:
+    return field.has_presence or field.is_repeated or field.enum_type is not None
+
+
+def _reader(field: FieldDescriptor, hint: Any) -> _Reader | None:
+    if _is_map(field):
+        return dict
+    if not field.is_repeated:
+        return _single_reader(field, _without_none(hint))
+    read = _single_reader(field, typing.get_args(hint)[0])
+    return tuple if read is None else lambda values: tuple(map(read, values))
+
+
+def _single_reader(field: FieldDescriptor, kind: Any) -> _Reader | None:
+    if field.enum_type:
+        return _enum_reader(field.name, field.enum_type, kind)
+    if field.message_type is Duration.DESCRIPTOR:
+        return lambda duration: duration.seconds + duration.nanos / 1e9
+    if field.message_type:
+        read = _fields_reader(field.message_type, kind)
+        return lambda message: kind(**read(message))
+    return None
+
+
+def _enum_reader(name: str, descriptor: EnumDescriptor, kind: type[enum.Enum]) -> _Reader:
+    members = {_number(descriptor, member): member for member in kind}
+
+    def read(number: int) -> enum.Enum:
+        if number not in members:
+            raise InvalidInputError([Fault(name, f"{number} is no known {descriptor.name}")], 1)
+        return members[number]
+
+    return read
+
+
+@functools.cache
+def _writers(descriptor: Descriptor, kind: type) -> list[tuple[str, Callable[..., None]]]:
+    fields = descriptor.fields_by_name
+    return [(field.name, _writer(fields[field.name])) for field in dataclasses.fields(kind)]
+
+
+def _writer(field: FieldDescriptor) -> Callable[[Message, str, Any], None]:
+    def fill_each(message: Message, name: str, values: Any) -> None:
+        add = getattr(message, name).add
+        for value in values:
+            fill(add(), value)
+
+    if enum_type := field.enum_type:
+        return lambda message, name, value: setattr(message, name, _number(enum_type, value))
+    if _is_map(field):
+        return lambda message, name, value: getattr(message, name).update(dict(value))
+    if field.is_repeated and field.message_type:
+        return fill_each
+    if field.is_repeated:
+        return lambda message, name, value: getattr(message, name).extend(value)
+    if field.message_type is Duration.DESCRIPTOR:
+        return lambda message, name, value: getattr(message, name).FromNanoseconds(int(value * 1e9))
+    if field.message_type:
+        return lambda message, name, value: fill(getattr(message, name), value)
+    return setattr
+
+
+@functools.cache
+def _number(descriptor: EnumDescriptor, member: enum.Enum) -> int:
+    prefix = re.sub("(?<=.)(?=[A-Z])", "_", descriptor.name).upper()
+    values: Mapping[str, Any] = descriptor.values_by_name
+    return int(values[f"{prefix}_{member.name}"].number)
+
+
+def _is_map(field: FieldDescriptor) -> bool:
+    return field.message_type is not None and field.message_type.GetOptions().map_entry
+
+
+def _without_none(hint: Any) -> Any:
+    return typing.get_args(hint)[0] if isinstance(hint, types.UnionType) else hint
