@@ -1,0 +1,46 @@
+"""`robustfab`. Exit status: 0 a plan, 2 bad input, 3 no plan, 1 anything else."""
+
+import io
+import os
+import sys
+
+import typer
+
+from robustfab_client.commands import batching
+from robustfab_client.commands.invocation import BAD_INPUT, with_flag_groups
+from robustfab_client.errors import InvalidRequestError, RobustfabError
+from robustfab_client.request_files import InputError
+from robustfab_client.views.terminal import complain
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def _overview() -> None:
+    """Production plans that survive disruptions."""
+
+
+for command in [batching.batch]:
+    app.command()(with_flag_groups(command))
+
+
+def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An id that the terminal's encoding lacks must not lose the plan.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except InputError as error:
+        for line in error.args:
+            complain(line)
+        sys.exit(BAD_INPUT)
+    except InvalidRequestError as error:
+        for line in [violation.description for violation in error.violations] or [str(error)]:
+            complain(line)
+        if error.fault_count > len(error.violations):
+            complain(f"and {error.fault_count - len(error.violations):,} more faults")
+        sys.exit(BAD_INPUT)
+    except RobustfabError as error:
+        complain(str(error))
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The commands of `robustfab`, one module for each model."""

@@ -1,0 +1,129 @@
+"""What the commands share: their common flags, reaching a server, and the exit status."""
+
+import contextlib
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from google.protobuf import json_format
+from google.protobuf.message import Message
+
+from robustfab.v1 import solving_pb2
+from robustfab_client.client import Client
+from robustfab_client.local import server_for
+from robustfab_client.request_files import InputError
+from robustfab_client.views.terminal import err
+
+BAD_INPUT = 2
+NO_PLAN = 3
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The request, as protobuf JSON.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the reply as protobuf JSON.")]
+
+
+def flag(text: str, panel: str | None = None, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, show_default=False, **settings)
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take a dataclass of flags, which typer cannot, as one parameter."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        command(**values)
+
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+@dataclass(frozen=True)
+class ServerFlags:
+    server: Annotated[
+        str | None,
+        flag(
+            "The server to call. By default a private one is started.",
+            "Server",
+            metavar="HOST:PORT",
+            envvar="ROBUSTFAB_SERVER",
+        ),
+    ] = None
+
+    @contextlib.contextmanager
+    def client(self, model: str) -> Iterator[Client]:
+        with contextlib.ExitStack() as stack:
+            if self.server:
+                yield stack.enter_context(Client(self.server))
+                return
+            with err.status("Starting a server. The very first start compiles, and is slow."):
+                address = stack.enter_context(server_for(model))
+            yield stack.enter_context(Client(address))
+
+
+@dataclass(frozen=True)
+class SolveFlags:
+    time_limit: Annotated[
+        float | None, flag("Return the best plan found by then.", "Solving", metavar="SECONDS")
+    ] = None
+    gap: Annotated[float | None, flag("The relative gap that counts as optimal.", "Solving")] = None
+    seed: Annotated[int | None, flag("Seeds every random choice.", "Solving")] = None
+
+    def apply(self, options: solving_pb2.Options) -> None:
+        if self.time_limit is not None:
+            if not 0 < self.time_limit < 1e9:
+                raise InputError("--time-limit must be positive, and at most 7 days")
+            options.time_limit.FromNanoseconds(max(round(self.time_limit * 1e9), 1))
+        assign(options, relative_gap=self.gap, seed=self.seed)
+
+
+def assign(message: Message, **fields: Any) -> None:
+    """Set each field that a flag has given a value."""
+    for name, value in fields.items():
+        if value is not None:
+            try:
+                setattr(message, name, value)
+            except ValueError:
+                raise InputError(f"{value} is out of range for {name}") from None
+
+
+def tool_budgets(entries: list[str] | None) -> dict[str, float]:
+    budgets = {}
+    for entry in entries or ():
+        tool_id, equals, gamma = entry.rpartition("=")
+        try:
+            budgets[tool_id] = float(gamma if equals else "")
+        except ValueError:
+            raise InputError(f"--tool-gamma must be TOOL=GAMMA, not {entry}") from None
+    return budgets
+
+
+def print_json(reply: Message) -> None:
+    print(
+        json_format.MessageToJson(
+            reply, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+        )
+    )
+
+
+def exit_for(termination: solving_pb2.Termination) -> None:
+    if termination.reason in (
+        solving_pb2.TERMINATION_REASON_INFEASIBLE,
+        solving_pb2.TERMINATION_REASON_NO_SOLUTION,
+    ):
+        raise typer.Exit(NO_PLAN)

@@ -1,0 +1,74 @@
+"""A channel to a server, and calls over it with a deadline and retries."""
+
+import ipaddress
+import random
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from robustfab_client.errors import InvalidRequestError, RobustfabError, translated
+
+Reply = TypeVar("Reply")
+
+_MESSAGE_BYTES = 64 * 2**20
+_FIRST_PAUSE = 0.2
+_LONGEST_PAUSE = 5.0
+
+
+class Connection:
+    def __init__(self, address: str, attempts: int) -> None:
+        if attempts < 1:
+            raise ValueError("attempts must be at least 1")
+        self.address = address
+        self._attempts = attempts
+        options = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.keepalive_time_ms", 20_000),
+            ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 1_000),
+            # Or a new client would inherit another one's wait before reconnecting.
+            ("grpc.use_local_subchannel_pool", 1),
+            # http_proxy would capture even 127.0.0.1.
+            ("grpc.enable_http_proxy", int(not _is_loopback(address))),
+        ]
+        self.channel = grpc.insecure_channel(address, options)
+
+    def call(self, method: Callable[..., Reply], request: Message, timeout: float) -> Reply:
+        """Call a method that is safe to repeat. The timeout covers all attempts."""
+        if (size := request.ByteSize()) > _MESSAGE_BYTES:
+            message = f"the request has {size:,} bytes; the limit is {_MESSAGE_BYTES:,}"
+            raise InvalidRequestError(message, grpc.StatusCode.INVALID_ARGUMENT, "TOO_LARGE")
+        deadline = time.monotonic() + timeout
+        attempt = 1
+        while True:
+            try:
+                return method(request, timeout=deadline - time.monotonic())
+            except grpc.RpcError as failure:
+                error = translated(failure, self.address)
+            pause = pause_after(error, attempt)
+            if pause is None or attempt == self._attempts or time.monotonic() + pause > deadline:
+                raise error
+            time.sleep(pause)
+            attempt += 1
+
+
+def pause_after(error: RobustfabError, attempt: int) -> float | None:
+    """How long to wait before the next attempt, or None if another would not help."""
+    if error.retry_after is not None:
+        return error.retry_after * random.uniform(1, 1.5)
+    if error.code == grpc.StatusCode.UNAVAILABLE:
+        pause = _FIRST_PAUSE * 2.0 ** min(attempt - 1, 10)
+        return min(pause, _LONGEST_PAUSE) * random.uniform(0.8, 1.2)
+    return None
+
+
+def _is_loopback(address: str) -> bool:
+    host = address.rpartition(":")[0].strip("[]")
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,48 @@
+"""A private server, as a child process on loopback."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+
+import grpc
+
+from robustfab_client.errors import UnavailableError
+
+
+def local_server() -> contextlib.AbstractContextManager[str]:
+    """Run a server for the length of a `with` block, which gets its address."""
+    return server_for("all")
+
+
+@contextlib.contextmanager
+def server_for(model: str) -> Iterator[str]:
+    """A server that has loaded one model, or all. It ends with this process, however that ends."""
+    # -P keeps a stray file in the working folder from standing in for a module.
+    command = [sys.executable, "-P", "-m", "robustfab_service", "--child-for", model]
+    command += ["--listen", "127.0.0.1:0", "--metrics-listen", "off", "--workers", "1"]
+    command += ["--drain-seconds", "0", "--log-level", "warning", "--log-format", "text"]
+    # Settings meant for a shared server must not reach a private one.
+    environment = {k: v for k, v in os.environ.items() if not k.upper().startswith("ROBUSTFAB_")}
+    with (
+        tempfile.TemporaryFile("w+") as log,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=environment,
+            text=True,
+            start_new_session=True,
+        ) as server,
+    ):
+        assert server.stdout is not None
+        address = server.stdout.readline().strip()
+        if not address:
+            log.seek(0)
+            cause = log.read().strip().rpartition("\n")[2]
+            message = f"the local server did not start: {cause}"
+            raise UnavailableError(message, grpc.StatusCode.UNAVAILABLE)
+        yield address

@@ -1,0 +1,106 @@
+"""Reading a request from a file of protobuf JSON."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from google.protobuf import json_format
+from google.protobuf.message import Message
+
+Request = TypeVar("Request", bound=Message)
+
+_FILE_BYTES = 256 * 2**20
+
+
+class InputError(Exception):
+    """A file or a flag is at fault. Each argument is one line that says how."""
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > _FILE_BYTES:
+        raise InputError(f"{path} is larger than the limit of {_FILE_BYTES // 2**20} MB")
+    if not data.strip():
+        raise InputError(f"{path} is empty")
+    return data
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """A JSON object, in UTF-8, UTF-16 or UTF-32."""
+    try:
+        document = json.loads(
+            read_bytes(path),
+            object_pairs_hook=_without_repeats,
+            # As text, these reach the server, which names the field and its owner.
+            parse_constant=str,
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path} is not valid JSON: {error.msg} at {place}") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 (at byte {error.start}): save it so") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path} must hold one JSON object")
+    return document
+
+
+def read_request(path: Path, kind: type[Request]) -> Request:
+    return as_request(read_document(path), kind, path)
+
+
+def as_request(document: dict[str, Any], kind: type[Request], path: Path) -> Request:
+    if faults := list(_misspellings(document, kind.DESCRIPTOR, "")):
+        raise InputError(*(f"{path}: {fault}" for fault in faults[:20]))
+    try:
+        return json_format.ParseDict(document, kind())
+    except (json_format.ParseError, ValueError, TypeError, OverflowError) as error:
+        cause = re.sub(r"Failed to parse \w+ field: ", "", str(error)).rstrip(".")
+        raise InputError(f"{path}: {cause.replace(f'{kind.__name__}.', '')[:300]}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise ValueError(f"the key {json.dumps(key)} appears twice in one object")
+        document[key] = value
+    return document
+
+
+def _misspellings(document: dict[str, Any], descriptor: Any, path: str) -> Iterator[str]:
+    """What protobuf's parser would report obscurely, or would let pass."""
+    for key, value in document.items():
+        field = descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
+        if field is None:
+            guess = difflib.get_close_matches(key[:64].lower(), list(descriptor.fields_by_name), 1)
+            hint = f" (did you mean {guess[0]}?)" if guess else ""
+            yield f"unknown field {path}{key[:64]}{hint}"
+        elif key != field.name and field.name in document:
+            yield f"{path}{field.name} is given twice, once as {key}"
+        elif isinstance(value, bool) and field.type != field.TYPE_BOOL:
+            yield f"{path}{key} cannot be {json.dumps(value)}"
+        elif _is_plain_message(inner := field.message_type) and value is not None:
+            entries = value if field.is_repeated and isinstance(value, list) else [value]
+            for index, entry in enumerate(entries):
+                place = f"{path}{key}[{index}]" if entries is value else f"{path}{key}"
+                if isinstance(entry, dict):
+                    yield from _misspellings(entry, inner, f"{place}.")
+                else:
+                    yield f"{place} must be an object"
+
+
+def _is_plain_message(descriptor: Any) -> bool:
+    return (
+        descriptor is not None
+        and descriptor.full_name.startswith("robustfab.")
+        and not descriptor.GetOptions().map_entry
+    )
