@@ -1,0 +1,39 @@
+import json
+import math
+
+import pytest
+
+from robustfab_models import cbc
+from robustfab_models.program import Program
+from robustfab_models.solving import Clock
+from tests.cases import FOLDER
+
+
+@pytest.mark.parametrize("model", json.loads((FOLDER / "cbc_wrong_answers.json").read_text()))
+def test_models_that_cbc_gets_wrong_by_default(model):
+    program = Program()
+    for cost, variable in zip(model["minimise"], model["variables"], strict=True):
+        program.variable(-cost, **variable)
+    for row in model["rows"]:
+        add = {"<=": program.at_most, ">=": program.at_least}.get(row["sense"], program.exactly)
+        add(list(enumerate(row["coefficients"])), row["rhs"])
+    outcome = cbc.solve(program, Clock(30))
+    assert outcome.values @ model["minimise"] == pytest.approx(model["optimum"], abs=1e-5)
+    assert -outcome.bound == pytest.approx(model["optimum"], abs=1e-5)
+
+
+def test_an_empty_program_is_solved():
+    assert cbc.solve(Program(), Clock(30)).bound == 0
+
+
+def test_an_infeasible_program_has_no_values():
+    program = Program()
+    program.at_least([(program.binary(1), 1)], 2)
+    assert cbc.solve(program, Clock(30)) == cbc.Outcome(None, -math.inf)
+
+
+def test_a_nan_is_refused():
+    program = Program()
+    program.at_most([(program.binary(1), math.nan)], 1)
+    with pytest.raises(ValueError, match="not finite"):
+        cbc.solve(program, Clock(30))
