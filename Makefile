@@ -4,7 +4,7 @@ READY := .venv/.installed
 KERNELS := .venv/.kernels
 STUBS ?= proto
 
-.PHONY: demo serve test lint proto proto-check lock
+.PHONY: demo serve test bench lint proto proto-check lock
 
 demo: $(READY)  ## Start a server, send it the example shift, print the batch
 	$(BIN)/robustfab batch examples/batch_shift.json
@@ -14,6 +14,9 @@ serve: $(READY)  ## Run the server on loopback
 
 test: $(KERNELS)  ## Run every test
 	$(BIN)/pytest -q -n 2
+
+bench: $(KERNELS)  ## Measure speed and memory; pass arguments in BENCH="..."
+	$(BIN)/python -m benchmarks $(BENCH)
 
 lint: $(READY) proto-check  ## Check style, types, imports and the contract
 	$(BIN)/ruff check .

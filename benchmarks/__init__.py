@@ -1,0 +1,1 @@
+"""Speed and memory, measured through a real server. docs/benchmarks.md has the figures."""

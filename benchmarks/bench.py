@@ -1,0 +1,37 @@
+"""What every suite gets: a warm server with one worker, and ways to measure and report."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from robustfab_client import Client
+from tests.servers import Server
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Bench:
+    server: Server
+    client: Client
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
+
+
+def peak_megabytes(pid: int) -> float:
+    """The most memory that a process has held since the last time this was asked. Linux only."""
+    status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").open())
+    Path(f"/proc/{pid}/clear_refs").write_text("5")
+    return int(status["VmHWM"].split()[0]) / 1024
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is measured."""
+    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
