@@ -72,8 +72,8 @@ def solve(
         if allowed.expired:
             return Outcome(values)
         if status == mip.OptimizationStatus.OPTIMAL:
-            value = model.objective_value
-            stated = model.objective_bound if gap > 1e-6 else value
+            value = -model.objective_value
+            stated = -model.objective_bound if gap > 1e-6 else value
             return Outcome(values, max(value, min(stated, value + gap * abs(value))))
         return Outcome(values, _bound_without_solution(status))
 
@@ -91,7 +91,7 @@ def relax(program: Program, clock: Clock) -> Outcome:
             return Outcome()
         status = model.optimize(relax=True, max_seconds=max(clock.remaining, 1e-3))
         if status == mip.OptimizationStatus.OPTIMAL:
-            return Outcome(_values(model), model.objective_value)
+            return Outcome(_values(model), -model.objective_value)
         return Outcome(None, math.inf if clock.expired else _bound_without_solution(status))
 
     return _in_time(simplex, clock)
@@ -103,13 +103,15 @@ def _load(program: Program, clock: Clock) -> mip.Model | None:
     if not math.isfinite(sum(program.gains)):
         raise ValueError("the objective has a coefficient that is not finite")
     # Unless CBC is named, python-mip prefers Gurobi.
-    model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
+    # It minimises the negated gains. When it maximises, it takes a start's value with the wrong
+    # sign, and then calls a start of negative value optimal.
+    model = mip.Model(sense=mip.MINIMIZE, solver_name=mip.CBC)
     model.verbose = 0
     # With either of these on, CBC calls some feasible models infeasible and misses some optima.
     model.preprocess = 0
     mip.cbc.cbc_set_parameter(model.solver, "boundPropLevel", "off")
     variables = [
-        model.add_var("", lower, upper, gain, mip.INTEGER if integer else mip.CONTINUOUS)
+        model.add_var("", lower, upper, -gain, mip.INTEGER if integer else mip.CONTINUOUS)
         for lower, upper, gain, integer in zip(
             program.lowers, program.uppers, program.gains, program.integers, strict=True
         )

@@ -37,3 +37,10 @@ def test_a_nan_is_refused():
     program.at_most([(program.binary(1), math.nan)], 1)
     with pytest.raises(ValueError, match="not finite"):
         cbc.solve(program, Clock(30))
+
+
+def test_a_start_of_negative_value_is_improved_on():
+    program = Program()
+    dear, cheap, other = program.binary(-5), program.binary(-2), program.binary(-2)
+    program.at_least([(dear, 3), (cheap, 2), (other, 2)], 2.5)
+    assert cbc.solve(program, Clock(30), start={dear: 1}).bound == pytest.approx(-4)
