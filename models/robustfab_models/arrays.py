@@ -1,5 +1,6 @@
 """Array types, and the decorator that compiles inner loops over them."""
 
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -13,13 +14,53 @@ Mask = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
     """Compile a function once, and keep the result on disk.
 
     It releases the GIL, so that a worker can still notice that its server has gone.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels may call. With no door to Python, it compiles sooner."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+
+
+_clock_gettime = numba.types.ExternalFunction(
+    "clock_gettime", numba.types.int32(numba.types.int32, numba.types.voidptr)
+)
+_MONOTONIC = time.CLOCK_MONOTONIC
+
+
+@inner_kernel
+def now() -> float:
+    """The time as a `Clock` reads it. Kernels cannot call the time module."""
+    timespec = np.empty(2, np.int64)
+    _clock_gettime(_MONOTONIC, timespec.ctypes.data)
+    return float(timespec[0] + 1e-9 * timespec[1])
+
+
+@kernel
+def seed_kernels(seed: int) -> None:
+    """Kernels draw from a generator of their own, one for each thread."""
+    np.random.seed(seed)
+
+
+@inner_kernel
+def below(limit: int) -> int:
+    """A random whole number from 0 up to the limit. It is quicker than `randint`."""
+    return int(np.random.random() * limit)
+
+
+@inner_kernel
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """`target[:] = source`, which takes numba seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 def group_starts(groups: Ints, count: int) -> Ints:

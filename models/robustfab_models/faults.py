@@ -96,9 +96,28 @@ class Faults:
         else:
             self.number(field, value, subject, least=1 / LARGEST_NUMBER, most=most)
 
+    def numbers(self, field: str, values: Sequence[float], subject: str = "") -> None:
+        # There can be millions, so look at them one by one only if one is at fault.
+        if len(values) and (
+            math.isnan(sum(values)) or min(values) < 0 or max(values) > LARGEST_NUMBER
+        ):
+            for index, value in enumerate(values):
+                self.number(f"{field}[{index}]", value, subject)
+
+    def length(
+        self, field: str, count: int, allowed: Container[int], rule: str, subject: str = ""
+    ) -> None:
+        if count not in allowed:
+            self.add(field, f"has {count:,} entries, but needs {rule}", subject)
+
     def size(self, field: str, count: int, limit: int, things: str) -> None:
         if count > limit:
             self.add(field, f"has {count:,} {things}; the limit is {limit:,}")
+
+    def some(self, field: str, count: int, limit: int, things: str) -> None:
+        if not count:
+            self.add(field, "must not be empty")
+        self.size(field, count, limit, things)
 
     def ids(self, field: str, ids: Iterable[str], kind: str) -> None:
         """Each entry of a list needs an id of its own."""

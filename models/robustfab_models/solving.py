@@ -49,6 +49,7 @@ class Limit(enum.Enum):
     STALL = "the search stopped gaining"
     SIZE = "the problem is too large to try for one"
     SOLVER = "the solver gave no answer that stood up to checking"
+    METHOD = "the method that was asked for gives none"
 
 
 @dataclass(frozen=True)
@@ -62,24 +63,33 @@ class Termination:
     detail: str = ""
 
 
-class Clock:
-    """The time that a solve, or a part of it, has left."""
+def _now() -> float:
+    return time.clock_gettime(time.CLOCK_MONOTONIC)
 
-    def __init__(self, seconds: float) -> None:
-        self._start = time.monotonic()
-        self._end = self._start + seconds
+
+class Clock:
+    """The time that a solve, or a part of it, has left. Kernels compare `end` with `now()`."""
+
+    def __init__(self, seconds: float, already_spent: float = 0.0) -> None:
+        self._start = _now() - already_spent
+        self.end = self._start + seconds
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return _now() - self._start
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self.end - _now())
 
     @property
     def expired(self) -> bool:
-        return time.monotonic() >= self._end
+        return _now() >= self.end
+
+    @property
+    def nearly_expired(self) -> bool:
+        """Whether something that stops a little early may have stopped for the time."""
+        return self.remaining < 0.1 * self.elapsed
 
     def share(self, fraction: float) -> "Clock":
         """A clock with a part of the remaining time."""

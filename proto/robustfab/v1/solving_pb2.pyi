@@ -70,6 +70,8 @@ class _LimitEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Limit.ValueType
     """The problem is too large for a proof to be tried."""
     LIMIT_SOLVER: _Limit.ValueType  # 5
     """The solver gave no answer that stood up to checking."""
+    LIMIT_METHOD: _Limit.ValueType  # 6
+    """The method that was asked for is a heuristic, and ran to its end."""
 
 class Limit(_Limit, metaclass=_LimitEnumTypeWrapper):
     """What stopped a solve short of a proof."""
@@ -86,6 +88,8 @@ LIMIT_SIZE: Limit.ValueType  # 4
 """The problem is too large for a proof to be tried."""
 LIMIT_SOLVER: Limit.ValueType  # 5
 """The solver gave no answer that stood up to checking."""
+LIMIT_METHOD: Limit.ValueType  # 6
+"""The method that was asked for is a heuristic, and ran to its end."""
 Global___Limit: _TypeAlias = Limit  # noqa: Y015
 
 @_typing.final

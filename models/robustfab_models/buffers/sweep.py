@@ -1,0 +1,63 @@
+"""The bounds under each of several failure budgets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from robustfab_models.buffers.bounds import DEFAULT_SEARCH, BoundsSearch, advance_bounds
+from robustfab_models.buffers.findings import Findings
+from robustfab_models.buffers.problem import FailureBudget, Line, check_goal
+from robustfab_models.buffers.verdict import BufferBounds
+from robustfab_models.faults import Faults
+from robustfab_models.sizes import MOST_CELLS, MOST_SWEEP_STEPS
+from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options
+
+
+@dataclass(frozen=True)
+class BufferSweepStep:
+    failures: FailureBudget
+    bounds: BufferBounds
+
+
+@dataclass(frozen=True)
+class BufferSweep:
+    steps: tuple[BufferSweepStep, ...]
+
+
+def check_buffer_sweep(
+    line: Line,
+    budgets: Sequence[FailureBudget],
+    target_makespan: float | None = None,
+    target_throughput: float | None = None,
+    search: BoundsSearch = DEFAULT_SEARCH,
+    options: Options = DEFAULT_OPTIONS,
+) -> None:
+    with Faults() as faults:
+        line.check(faults)
+        check_goal(faults, target_makespan=target_makespan, target_throughput=target_throughput)
+        faults.some("budgets", len(budgets), MOST_SWEEP_STEPS, "budgets")
+        for index, failures in enumerate(budgets):
+            failures.check(faults, line, f"budgets[{index}]")
+        total = sum(sum(failures.by_machine) for failures in budgets)
+        faults.size("budgets", total, MOST_CELLS, "failures in all")
+        search.check(faults)
+        options.check(faults)
+
+
+def sweep_buffer_bounds(
+    line: Line,
+    budgets: Sequence[FailureBudget],
+    target_makespan: float | None = None,
+    target_throughput: float | None = None,
+    search: BoundsSearch = DEFAULT_SEARCH,
+    options: Options = DEFAULT_OPTIONS,
+) -> BufferSweep:
+    """The bounds for each budget in turn. Each gets an equal share of the time that is left."""
+    clock = Clock(options.time_limit)
+    targets = (target_makespan, target_throughput)
+    check_buffer_sweep(line, budgets, *targets, search, options)
+    steps = []
+    for done, failures in enumerate(budgets):
+        share = clock.share(1 / (len(budgets) - done))
+        bounds = advance_bounds(Findings(), share, share, line, failures, *targets, search, options)
+        steps.append(BufferSweepStep(failures, bounds))
+    return BufferSweep(tuple(steps))

@@ -1,0 +1,24 @@
+"""Small solves that reach every kernel, so that no caller waits for the compiler."""
+
+import numpy as np
+
+from robustfab_models.buffers import worst_case
+from robustfab_models.buffers.allocation import allocate_buffers
+from robustfab_models.buffers.bounds import BoundsSearch, UpperBoundMethod, find_buffer_bounds
+from robustfab_models.buffers.evaluation import evaluate_line
+from robustfab_models.buffers.instance import instance_of
+from robustfab_models.buffers.problem import FailureBudget, Line, LineMachine
+from robustfab_models.solving import Options
+
+
+def warm_up() -> None:
+    times = [[6, 5, 4, 3, 3, 2], [5, 6, 4, 5, 6, 5], [3, 6, 5, 2, 3, 6]]
+    line = Line(6, [LineMachine(f"M{j}", row, [8]) for j, row in enumerate(times)])
+    failures = FailureBudget([1, 1, 1])
+    # The compiler's time must not count as the search's.
+    options = Options(time_limit=3600)
+    for search in (BoundsSearch(), BoundsSearch(UpperBoundMethod.TABU, max_iterations=50)):
+        find_buffer_bounds(line, failures, 56, search=search, options=options)
+    evaluate_line(line, [1, 1], failures=failures, samples=1, options=options)
+    allocate_buffers(line, max_cost=2, options=options)
+    worst_case.over_budgets(instance_of(line, failures), np.ones(2, np.int64), np.ones(3, np.int64))
