@@ -29,11 +29,11 @@ lint: $(READY) proto-check  ## Check style, types, imports and the contract
 proto: $(READY)  ## Generate the stubs from the .proto files
 	PATH="$(CURDIR)/$(BIN):$$PATH" python -m grpc_tools.protoc -Iproto \
 		--python_out=$(STUBS) --mypy_out=quiet:$(STUBS) \
-		--grpc_python_out=$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/robustfab/v1/*.proto
+		--grpc_python_out=$(STUBS) --mypy_grpc_out=quiet:$(STUBS) $$(find proto -name '*.proto')
 
 proto-check: $(READY)  ## Fail if the committed stubs are not what the .proto files give
 	fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(MAKE) -s proto STUBS="$$fresh" && \
-		diff -r -x '*.proto' -x '__*' "$$fresh/robustfab/v1" proto/robustfab/v1
+		diff -r -x '*.proto' -x '__*' -x py.typed "$$fresh/robustfab" proto/robustfab
 
 lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \

@@ -9,7 +9,7 @@ from benchmarks.bench import Bench
 from robustfab_client import Client
 from tests.servers import Server
 
-SUITES = ["calls"]
+SUITES = ["calls", "buffers"]
 
 
 def main() -> None:
@@ -21,7 +21,7 @@ def main() -> None:
     for suite in arguments.suites or SUITES:
         with (
             tempfile.TemporaryDirectory() as folder,
-            Server(Path(folder), "--workers", 1) as server,
+            Server(Path(folder), "--workers", 1, "--job-workers", 0) as server,
             Client(server.address) as client,
         ):
             importlib.import_module(f"benchmarks.{suite}").run(Bench(server, client))

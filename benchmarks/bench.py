@@ -25,7 +25,9 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def peak_megabytes(pid: int) -> float:
     """The most memory that a process has held since the last time this was asked. Linux only."""
-    status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").open())
+    status = dict(
+        line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines()
+    )
     Path(f"/proc/{pid}/clear_refs").write_text("5")
     return int(status["VmHWM"].split()[0]) / 1024
 

@@ -73,6 +73,10 @@ class Server:
             if sample.name == name and labels.items() <= sample.labels.items()
         )
 
+    def restarted(self, *flags):
+        """Another server, with the same folder and the same port."""
+        return Server(self.log.parent, *flags, listen=self.address)
+
     def workers(self):
         workers = []
         for child in psutil.Process(self.process.pid).children():

@@ -2,21 +2,25 @@
 
 from robustfab_client.client import Client
 from robustfab_client.errors import (
+    AlreadyExistsError,
     BusyError,
     DeadlineExceededError,
     FieldViolation,
     InvalidRequestError,
+    NotFoundError,
     RobustfabError,
     UnavailableError,
 )
 from robustfab_client.local import local_server
 
 __all__ = [
+    "AlreadyExistsError",
     "BusyError",
     "Client",
     "DeadlineExceededError",
     "FieldViolation",
     "InvalidRequestError",
+    "NotFoundError",
     "RobustfabError",
     "UnavailableError",
     "local_server",

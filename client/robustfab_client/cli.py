@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from robustfab_client.commands import batching
+from robustfab_client.commands import batching, buffers, jobs
 from robustfab_client.commands.invocation import BAD_INPUT, with_flag_groups
 from robustfab_client.errors import InvalidRequestError, RobustfabError
 from robustfab_client.request_files import InputError
@@ -20,8 +20,10 @@ def _overview() -> None:
     """Production plans that survive disruptions."""
 
 
-for command in [batching.batch]:
-    app.command()(with_flag_groups(command))
+for panel, commands in {"Batching": batching.COMMANDS, "Buffers": buffers.COMMANDS}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(with_flag_groups(command))
+app.add_typer(jobs.app, name="jobs", rich_help_panel="Jobs")
 
 
 def main() -> None:

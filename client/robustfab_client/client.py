@@ -1,10 +1,24 @@
 """One typed method for each RPC."""
 
-from collections.abc import Callable
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import Any, Self
 
-from robustfab.v1 import batching_pb2, batching_pb2_grpc
+from google.protobuf.message import Message
+
+from robustfab.v1 import (
+    batching_pb2,
+    batching_pb2_grpc,
+    buffers_pb2,
+    buffers_pb2_grpc,
+    jobs_pb2,
+    jobs_pb2_grpc,
+)
 from robustfab_client.connection import Connection, Reply
+from robustfab_client.errors import NotFoundError
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 _DEFAULT_TIME_LIMIT = 10.0
 _LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
@@ -20,10 +34,12 @@ class Client:
     or busy. Every failure is a `RobustfabError`.
     """
 
-    def __init__(self, address: str = "127.0.0.1:50051", *, attempts: int = 4) -> None:
+    def __init__(self, address: str = DEFAULT_ADDRESS, *, attempts: int = 4) -> None:
         self._connection = Connection(address, attempts)
         channel = self._connection.channel
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
+        self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
+        self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
 
     def __enter__(self) -> Self:
         return self
@@ -40,6 +56,93 @@ class Client:
         """The batch of greatest weight that fits in the worst case within the budget."""
         return self._solve(self._batching.SelectBatch, request, timeout)
 
+    def evaluate_line(
+        self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None
+    ) -> buffers_pb2.EvaluateLineResponse:
+        """How a line runs with given buffers."""
+        return self._solve(self._buffers.EvaluateLine, request, timeout)
+
+    def allocate_buffers(
+        self, request: buffers_pb2.AllocateBuffersRequest, *, timeout: float | None = None
+    ) -> buffers_pb2.AllocateBuffersResponse:
+        """The cheapest buffers that meet a target, or the fastest within a cost."""
+        return self._solve(self._buffers.AllocateBuffers, request, timeout)
+
+    def find_buffer_bounds(
+        self, request: buffers_pb2.FindBufferBoundsRequest, *, timeout: float | None = None
+    ) -> buffers_pb2.FindBufferBoundsResponse:
+        """The least and the most space that a failure budget needs. Best run as a job."""
+        return self._solve(self._buffers.FindBufferBounds, request, timeout)
+
+    def sweep_buffer_bounds(
+        self, request: buffers_pb2.SweepBufferBoundsRequest, *, timeout: float | None = None
+    ) -> buffers_pb2.SweepBufferBoundsResponse:
+        """The bounds under each of several failure budgets. Best run as a job."""
+        return self._solve(self._buffers.SweepBufferBounds, request, timeout)
+
+    def submit_job(
+        self, request: Message, *, job_id: str = "", timeout: float = _PATIENCE
+    ) -> jobs_pb2.Job:
+        """Run the request of any solve as a job. A whole SubmitJobRequest will do too."""
+        submission = _as_submission(request)
+        # With an id, a second attempt cannot make a second job.
+        submission.job_id = job_id or submission.job_id or str(uuid.uuid4())
+        return self._connection.call(self._jobs.SubmitJob, submission, timeout).job
+
+    def get_job(self, job_id: str, *, timeout: float = _PATIENCE) -> jobs_pb2.Job:
+        request = jobs_pb2.GetJobRequest(job_id=job_id)
+        return self._connection.call(self._jobs.GetJob, request, timeout).job
+
+    def watch_job(
+        self, job_id: str, *, timeout: float | None = None, outage: float = 300.0
+    ) -> Iterator[jobs_pb2.Job]:
+        """The job at each change, until it ends. The server may be away for `outage` seconds."""
+        request = jobs_pb2.WatchJobRequest(job_id=job_id)
+        for reply in self._connection.stream(self._jobs.WatchJob, request, timeout, outage):
+            yield reply.job
+
+    def wait_for_job(
+        self, job_id: str, *, timeout: float | None = None, outage: float = 300.0
+    ) -> jobs_pb2.Job:
+        """The job once it has ended, in whichever way."""
+        return deque(self.watch_job(job_id, timeout=timeout, outage=outage), maxlen=1)[0]
+
+    def list_jobs(
+        self,
+        *,
+        state: jobs_pb2.JobState.ValueType = jobs_pb2.JOB_STATE_UNSPECIFIED,
+        timeout: float = _PATIENCE,
+    ) -> Iterator[jobs_pb2.Job]:
+        """All jobs, newest first and without their results. The timeout is for each page."""
+        request = jobs_pb2.ListJobsRequest(state=state)
+        while True:
+            page = self._connection.call(self._jobs.ListJobs, request, timeout)
+            yield from page.jobs
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def cancel_job(self, job_id: str, *, timeout: float = _PATIENCE) -> jobs_pb2.Job:
+        """Stop a job. It keeps its best result so far."""
+        request = jobs_pb2.CancelJobRequest(job_id=job_id)
+        return self._connection.call(self._jobs.CancelJob, request, timeout).job
+
+    def delete_job(self, job_id: str, *, timeout: float = _PATIENCE) -> None:
+        """Forget a job that has ended."""
+        attempts = 0
+
+        def delete(request: jobs_pb2.DeleteJobRequest, timeout: float) -> None:
+            nonlocal attempts
+            attempts += 1
+            self._jobs.DeleteJob(request, timeout=timeout)
+
+        try:
+            self._connection.call(delete, jobs_pb2.DeleteJobRequest(job_id=job_id), timeout)
+        except NotFoundError:
+            # An earlier attempt may have succeeded, and lost only its reply.
+            if attempts == 1:
+                raise
+
     def _solve(self, method: Callable[..., Reply], request: Any, timeout: float | None) -> Reply:
         if timeout is None:
             limit = request.options.time_limit.ToNanoseconds() / 1e9
@@ -47,3 +150,15 @@ class Client:
                 min(limit, _LONGEST_TIME_LIMIT) if limit > 0 else _DEFAULT_TIME_LIMIT
             )
         return self._connection.call(method, request, timeout)
+
+
+def _as_submission(request: Message) -> jobs_pb2.SubmitJobRequest:
+    submission = jobs_pb2.SubmitJobRequest()
+    if isinstance(request, jobs_pb2.SubmitJobRequest):
+        submission.CopyFrom(request)
+        return submission
+    for field in submission.DESCRIPTOR.oneofs_by_name["request"].fields:
+        if field.message_type is request.DESCRIPTOR:
+            getattr(submission, field.name).CopyFrom(request)
+            return submission
+    raise TypeError(f"a {type(request).__name__} is not the request of a solve")

@@ -3,8 +3,8 @@
 import ipaddress
 import random
 import time
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import Message
@@ -49,14 +49,43 @@ class Connection:
                 return method(request, timeout=deadline - time.monotonic())
             except grpc.RpcError as failure:
                 error = translated(failure, self.address)
-            pause = pause_after(error, attempt)
+            pause = _pause_after(error, attempt)
             if pause is None or attempt == self._attempts or time.monotonic() + pause > deadline:
                 raise error
             time.sleep(pause)
             attempt += 1
 
+    def stream(
+        self, method: Callable[..., Any], request: Message, timeout: float | None, outage: float
+    ) -> Iterator[Any]:
+        """Follow a stream that is safe to reopen, through any outage no longer than this."""
+        deadline = None if timeout is None else time.monotonic() + timeout
+        attempt, lost_at = 1, None
+        while True:
+            replies = method(request, timeout=deadline and deadline - time.monotonic())
+            try:
+                for reply in replies:
+                    attempt, lost_at = 1, None
+                    yield reply
+                return
+            except grpc.RpcError as failure:
+                error = translated(failure, self.address)
+            finally:
+                replies.cancel()
+            # A server that shuts down cancels its streams.
+            pause = (
+                _FIRST_PAUSE
+                if error.code == grpc.StatusCode.CANCELLED
+                else _pause_after(error, attempt)
+            )
+            lost_at = lost_at or time.monotonic()
+            if pause is None or time.monotonic() - lost_at > outage:
+                raise error
+            time.sleep(min(pause, 1.0))
+            attempt += 1
 
-def pause_after(error: RobustfabError, attempt: int) -> float | None:
+
+def _pause_after(error: RobustfabError, attempt: int) -> float | None:
     """How long to wait before the next attempt, or None if another would not help."""
     if error.retry_after is not None:
         return error.retry_after * random.uniform(1, 1.5)

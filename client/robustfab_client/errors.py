@@ -55,8 +55,18 @@ class DeadlineExceededError(RobustfabError):
     """No reply came in time."""
 
 
+class NotFoundError(RobustfabError):
+    """There is no such job."""
+
+
+class AlreadyExistsError(RobustfabError):
+    """The job id is taken, by another request."""
+
+
 _KINDS: dict[grpc.StatusCode, type[RobustfabError]] = {
     grpc.StatusCode.INVALID_ARGUMENT: InvalidRequestError,
+    grpc.StatusCode.NOT_FOUND: NotFoundError,
+    grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
     grpc.StatusCode.UNAVAILABLE: UnavailableError,
     grpc.StatusCode.RESOURCE_EXHAUSTED: BusyError,
     grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineExceededError,

@@ -13,12 +13,12 @@ from robustfab_client.errors import UnavailableError
 
 
 def local_server() -> contextlib.AbstractContextManager[str]:
-    """Run a server for the length of a `with` block, which gets its address."""
-    return server_for("all")
+    """Run a server for a `with` block, which gets its address. Its jobs end with it."""
+    return server_for("all", jobs=True)
 
 
 @contextlib.contextmanager
-def server_for(model: str) -> Iterator[str]:
+def server_for(model: str, *, jobs: bool = False) -> Iterator[str]:
     """A server that has loaded one model, or all. It ends with this process, however that ends."""
     # -P keeps a stray file in the working folder from standing in for a module.
     command = [sys.executable, "-P", "-m", "robustfab_service", "--child-for", model]
@@ -27,9 +27,10 @@ def server_for(model: str) -> Iterator[str]:
     # Settings meant for a shared server must not reach a private one.
     environment = {k: v for k, v in os.environ.items() if not k.upper().startswith("ROBUSTFAB_")}
     with (
+        tempfile.TemporaryDirectory(prefix="robustfab-") as folder,
         tempfile.TemporaryFile("w+") as log,
         subprocess.Popen(
-            command,
+            command + (["--data-dir", folder, "--job-workers", "1"] if jobs else []),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

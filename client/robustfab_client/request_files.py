@@ -11,6 +11,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 Request = TypeVar("Request", bound=Message)
+Plain = TypeVar("Plain", bound=Message)
 
 _FILE_BYTES = 256 * 2**20
 
@@ -57,6 +58,27 @@ def read_request(path: Path, kind: type[Request]) -> Request:
     return as_request(read_document(path), kind, path)
 
 
+def read_either(
+    path: Path, kind: type[Request], plain: type[Plain]
+) -> tuple[Request, Plain | None]:
+    """A request of this kind, or one made from the fields that it shares with the plain kind.
+
+    So one file serves all of a model's commands. Returns the plain request too, if that is what
+    the file holds.
+    """
+    document = read_document(path)
+    if not all(_field(plain.DESCRIPTOR, key) for key in document):
+        return as_request(document, kind, path), None
+    source, request = as_request(document, plain, path), kind()
+    shared = {f.name: value for f, value in source.ListFields() if _field(kind.DESCRIPTOR, f.name)}
+    request.MergeFrom(kind(**shared))
+    return request, source
+
+
+def _field(descriptor: Any, key: str) -> Any:
+    return descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
+
+
 def as_request(document: dict[str, Any], kind: type[Request], path: Path) -> Request:
     if faults := list(_misspellings(document, kind.DESCRIPTOR, "")):
         raise InputError(*(f"{path}: {fault}" for fault in faults[:20]))
@@ -79,7 +101,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _misspellings(document: dict[str, Any], descriptor: Any, path: str) -> Iterator[str]:
     """What protobuf's parser would report obscurely, or would let pass."""
     for key, value in document.items():
-        field = descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
+        field = _field(descriptor, key)
         if field is None:
             guess = difflib.get_close_matches(key[:64].lower(), list(descriptor.fields_by_name), 1)
             hint = f" (did you mean {guess[0]}?)" if guess else ""

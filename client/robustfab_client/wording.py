@@ -1,8 +1,9 @@
 """Numbers, ids and outcomes as a person reads them, in a terminal, a page or a spreadsheet."""
 
+import itertools
 from collections.abc import Sequence
 
-from robustfab.v1 import batching_pb2, solving_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, solving_pb2
 
 
 def printable(text: str) -> str:
@@ -47,3 +48,50 @@ def why_left_out(order: batching_pb2.LeftOutOrder) -> str:
     if order.reason == batching_pb2.LEFT_OUT_REASON_NEVER_FITS:
         return f"can never fit: even alone it lacks {' and '.join(lacks)}"
     return f"no room: beside this batch it lacks {' and '.join(lacks)}"
+
+
+def runs(workpieces: Sequence[int]) -> str:
+    """Workpieces as a person counts them, from 1: "3-5, 9"."""
+    groups = itertools.groupby(enumerate(sorted(workpieces)), lambda pair: pair[1] - pair[0])
+    spans = [[workpiece + 1 for _, workpiece in group] for _, group in groups]
+    return listing([f"{span[0]}-{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans])
+
+
+def slots(buffers: Sequence[int]) -> str:
+    return listing([str(size) for size in buffers])
+
+
+def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[str, str]]:
+    """A heading and a sentence for each result."""
+    lower, upper, cover, worst = reply.lower, reply.upper, reply.cover, reply.worst_case
+    bracket = "" if worst.proven else f" None takes longer than {number(worst.makespan_bound)}."
+    worst_case = (
+        "Worst case",
+        f"With the largest buffers allowed, the worst pattern{'' if worst.proven else ' found'} "
+        f"takes {number(worst.makespan)}.{bracket} So a throughput of "
+        f"{worst.guaranteed_throughput:.5g} can be guaranteed.",
+    )
+    if not reply.HasField("lower"):
+        return [worst_case]
+
+    def need(bound: buffers_pb2.BufferBound, other: str) -> str:
+        proof = "Proven." if bound.proven else f"Not proven: another pattern may need {other}."
+        cost = f"{'' if bound.need_is_exact else 'at most '}{number(bound.cost)}"
+        return f"buffers of {slots(bound.buffers)}, at a cost of {cost}. {proof}"
+
+    promise = (
+        "every pattern that can reach the target. Proven."
+        if cover.proven
+        else "every hard pattern found. Not proven: a pattern that was not seen may break them."
+    )
+    if reply.reach != buffers_pb2.REACH_ALL:
+        promise += " They promise nothing for patterns that cannot reach the target."
+    return [
+        ("At best", f"The kindest pattern needs {need(lower, 'less')}"),
+        ("At worst", f"The hardest needs {need(upper, 'more')} They suit that pattern only."),
+        (
+            "One design",
+            f"Buffers of {slots(cover.buffers)}, costing {number(cover.cost)}, serve {promise}",
+        ),
+        worst_case,
+    ]

@@ -30,6 +30,7 @@ class Call:
     data: bytes
     context: Context
     request: Any = None
+    caller: str = ""
     notes: dict[str, Any] = field(default_factory=dict)
     """Further fields for the call's log line."""
 
@@ -43,6 +44,18 @@ def unary(
             return await serve(call)
 
     return grpc.unary_unary_rpc_method_handler(handle)
+
+
+def stream(
+    method: MethodDescriptor, serve: Callable[[Call], AsyncIterator[bytes]]
+) -> "grpc.RpcMethodHandler[bytes, bytes]":
+    async def handle(data: bytes, context: Context) -> None:
+        async with _observed(method, data, context) as call:
+            await _open(method, call)
+            async for reply in serve(call):
+                await context.write(reply)
+
+    return grpc.unary_stream_rpc_method_handler(handle)
 
 
 async def _open(method: MethodDescriptor, call: Call) -> None:
@@ -63,7 +76,7 @@ async def _observed(method: MethodDescriptor, data: bytes, context: Context) -> 
     code = grpc.StatusCode.OK
     try:
         yield call
-    except (asyncio.CancelledError, GeneratorExit):
+    except (asyncio.CancelledError, grpc.aio.InternalError):
         # The caller's clock runs a little ahead of ours, so its deadline may look like a cancel.
         left = context.time_remaining()
         late = left is not None and left < 0.05

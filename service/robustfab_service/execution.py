@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from robustfab_models.solving import DEFAULT_OPTIONS, Termination
-from robustfab_service.operations import OPERATIONS
+from robustfab_service.operations import OPERATIONS, Operation
 from robustfab_service.translation import arguments, fill
 
 Result = TypeVar("Result")
@@ -23,8 +23,11 @@ _DEADLINE_MARGIN = 0.6
 
 @dataclass(frozen=True)
 class Answer:
+    """A reply, and the numbers in it that the server counts. A sweep ends once for each step."""
+
     reply: bytes
-    termination: Termination | None
+    terminations: tuple[Termination, ...]
+    patterns_evaluated: int
 
 
 def prepare() -> None:
@@ -63,15 +66,22 @@ def solve(method: str, request: bytes, seconds_left: float | None) -> Answer:
     """Answer a call, within its time limit and in time for its deadline."""
     started = time.monotonic()
     operation = OPERATIONS[method]
-    function = operation.function(operation.solve)
-    fields = arguments(operation.request_type.FromString(request), function)
+    fields = arguments(operation.request_type.FromString(request), operation.solve)
     options = fields.get("options", DEFAULT_OPTIONS)
     spent = time.monotonic() - started
     allowed = options.time_limit - spent
     if seconds_left is not None:
         # Writing the reply takes about as long as reading the request did.
         allowed = min(allowed, max(seconds_left - _DEADLINE_MARGIN, seconds_left / 3) - 2 * spent)
-    result = function(**fields | {"options": options.within(allowed)})
+    return answer(operation, operation.solve(**fields | {"options": options.within(allowed)}))
+
+
+def answer(operation: Operation, result: Any) -> Answer:
     reply = operation.reply_type()
     fill(reply, result)
-    return Answer(reply.SerializeToString(), getattr(result, "termination", None))
+    parts = [getattr(step, "bounds", step) for step in getattr(result, "steps", [result])]
+    return Answer(
+        reply.SerializeToString(),
+        tuple(part.termination for part in parts if hasattr(part, "termination")),
+        sum(getattr(part, "patterns_evaluated", 0) for part in parts),
+    )

@@ -1,9 +1,14 @@
 """How large a request may be. Each function checks its limits and returns the size to log."""
 
-from robustfab.v1 import batching_pb2
+from typing import Any
+
+from robustfab.v1 import batching_pb2, buffers_pb2
+from robustfab_models import sizes
 from robustfab_models.faults import Faults
 
 MESSAGE_BYTES = 64 * 2**20
+# As a job, a buffer sweep stores its line once for each budget.
+SWEEP_BYTES = 256 * 2**20
 TOOLS = 50_000
 ORDERS = 50_000
 OPERATIONS = 500_000
@@ -20,3 +25,16 @@ def batching_size(request: batching_pb2.SelectBatchRequest, faults: Faults) -> S
         size["operations"] = sum(len(o.operations) + len(o.tool_ids) for o in problem.orders)
         faults.size("problem.orders", size["operations"], OPERATIONS, "operations and tool_ids")
     return size
+
+
+def line_size(request: Any, faults: Faults) -> Size:
+    size = {"workpieces": request.line.workpieces, "machines": len(request.line.machines)}
+    sizes.check_line_size(faults, **size)
+    return size
+
+
+def line_sweep_size(request: buffers_pb2.SweepBufferBoundsRequest, faults: Faults) -> Size:
+    budgets = len(request.budgets)
+    faults.size("budgets", budgets, sizes.MOST_SWEEP_STEPS, "budgets")
+    faults.size("line", budgets * request.line.ByteSize(), SWEEP_BYTES, "bytes x budgets")
+    return line_size(request, faults) | {"budgets": budgets}

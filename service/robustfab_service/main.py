@@ -8,6 +8,8 @@ def main() -> None:
     # A solve gets one core. Set before numpy loads, here or in a worker.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    # After a kill, multiprocessing would remark on its tidying up in a line that is not JSON.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
 
     # Every worker imports this module again, and has no use for the rest of the server.
     import asyncio

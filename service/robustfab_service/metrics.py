@@ -3,6 +3,7 @@
 from prometheus_client import Counter, Gauge, Histogram
 
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 15, 30, 60, 300, 1800)
+_JOB_SECONDS = (0.1, 0.5, 1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 14400)
 _GAPS = (0, 1e-6, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 
 CALLS = Counter("robustfab_calls", "Calls that ended.", ["method", "code"])
@@ -15,3 +16,13 @@ QUEUE_DEPTH = Gauge("robustfab_queue_depth", "Work that waits for a worker.", ["
 WORKERS = Gauge("robustfab_workers", "Warm workers, busy or idle.", ["pool"])
 BUSY_WORKERS = Gauge("robustfab_busy_workers", "Workers in a solve.", ["pool"])
 WORKER_RESTARTS = Counter("robustfab_worker_restarts", "Workers replaced.", ["pool", "cause"])
+PATTERNS = Counter("robustfab_patterns_evaluated", "Failure patterns looked at.")
+
+JOBS = Gauge("robustfab_jobs", "Unfinished jobs in the store, which all nodes share.", ["state"])
+JOBS_ENDED = Counter("robustfab_jobs_ended", "Jobs that ended on this node.", ["state"])
+JOB_WAIT = Histogram(
+    "robustfab_job_wait_seconds", "From submission to start.", buckets=_JOB_SECONDS
+)
+JOB_RUN = Histogram(
+    "robustfab_job_run_seconds", "Solving time of jobs.", ["method"], buckets=_JOB_SECONDS
+)

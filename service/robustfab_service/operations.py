@@ -1,6 +1,8 @@
 """The table of operations. Calls and jobs both go through it, so a new solve is one entry."""
 
+import enum
 import pkgutil
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,27 +11,36 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from robustfab.v1 import batching_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service import limits
 from robustfab_service.errors import invalid
 from robustfab_service.translation import arguments
 
 
+class Slicing(enum.Enum):
+    """How a job divides its work, so that a cancel or a crash leaves something."""
+
+    WHOLE = "not at all"
+    RESTARTS = "into fresh solves with ever more time"
+    ROUNDS = "into rounds of a search, which goes on from its findings"
+    PARTS = "into jobs of their own"
+
+
 @dataclass(frozen=True)
 class Operation:
-    """A method, and the functions in `robustfab_models.<model>.<module>` that serve it.
+    """A method, the function in `robustfab_models` that solves it, and its check beside that.
 
-    Both functions take the request's fields by name, and `solve` returns the reply's. They are
+    Both functions take the request's fields by name, and the first returns the reply's. They are
     given as names so that the server can start without waiting for the solvers to load.
     """
 
     method: MethodDescriptor
-    model: str
-    module: str
-    solve: str
-    check: str
+    solve_name: str
+    check_name: str
     size: Callable[[Any, Faults], limits.Size]
+    slicing: Slicing = Slicing.RESTARTS
+    minimises: bool = False
 
     @property
     def name(self) -> str:
@@ -43,8 +54,18 @@ class Operation:
     def reply_type(self) -> type[Message]:
         return GetMessageClass(self.method.output_type)
 
-    def function(self, name: str) -> Any:
-        return pkgutil.resolve_name(f"robustfab_models.{self.model}.{self.module}:{name}")
+    @property
+    def job_field(self) -> str:
+        """Its name in the oneofs of SubmitJobRequest and Job."""
+        return re.sub("(?<=.)(?=[A-Z])", "_", self.name).lower()
+
+    @property
+    def model(self) -> str:
+        return self.solve_name.partition(".")[0]
+
+    @property
+    def solve(self) -> Any:
+        return pkgutil.resolve_name(f"robustfab_models.{self.solve_name}")
 
     def measure(self, request: Message) -> limits.Size:
         """The request's size. One that is too large is refused."""
@@ -56,23 +77,51 @@ class Operation:
 
     def validate(self, request: Message) -> None:
         """Raise what a solve would raise about this request, without solving."""
-        self.function(self.check)(**arguments(request, self.function(self.check)))
+        module = self.solve_name.partition(":")[0]
+        check = pkgutil.resolve_name(f"robustfab_models.{module}:{self.check_name}")
+        check(**arguments(request, check))
 
 
 _BATCHING = batching_pb2.DESCRIPTOR.services_by_name["BatchingService"].methods_by_name
+_BUFFERS = buffers_pb2.DESCRIPTOR.services_by_name["BufferService"].methods_by_name
 
-OPERATIONS = {
-    operation.name: operation
-    for operation in [
-        Operation(
-            _BATCHING["SelectBatch"],
-            "batching",
-            "selection",
-            "select_batch",
-            "check_selection",
-            limits.batching_size,
-        ),
-    ]
-}
+_TABLE = [
+    Operation(
+        _BATCHING["SelectBatch"],
+        "batching.selection:select_batch",
+        "check_selection",
+        limits.batching_size,
+    ),
+    Operation(
+        _BUFFERS["EvaluateLine"],
+        "buffers.evaluation:evaluate_line",
+        "check_line_evaluation",
+        limits.line_size,
+        Slicing.WHOLE,
+    ),
+    Operation(
+        _BUFFERS["AllocateBuffers"],
+        "buffers.allocation:allocate_buffers",
+        "check_allocation",
+        limits.line_size,
+        minimises=True,
+    ),
+    Operation(
+        _BUFFERS["FindBufferBounds"],
+        "buffers.bounds:find_buffer_bounds",
+        "check_bounds",
+        limits.line_size,
+        Slicing.ROUNDS,
+    ),
+    Operation(
+        _BUFFERS["SweepBufferBounds"],
+        "buffers.sweep:sweep_buffer_bounds",
+        "check_buffer_sweep",
+        limits.line_sweep_size,
+        Slicing.PARTS,
+    ),
+]
 
-MODELS = sorted({operation.model for operation in OPERATIONS.values()})
+OPERATIONS = {operation.name: operation for operation in _TABLE}
+BY_JOB_FIELD = {operation.job_field: operation for operation in _TABLE}
+MODELS = sorted({operation.model for operation in _TABLE})

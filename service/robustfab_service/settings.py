@@ -1,9 +1,10 @@
 """The server's settings. Each is a flag, and a ROBUSTFAB_* environment variable."""
 
 import os
+from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import BeforeValidator, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import BeforeValidator, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 from pydantic_settings import BaseSettings, CliSuppress, SettingsConfigDict
 
 
@@ -52,6 +53,14 @@ class Settings(BaseSettings):
     """Processes that solve calls."""
     max_queued_calls: NonNegativeInt = 128
     """Calls that may wait for a worker. Further ones are refused."""
+    job_workers: NonNegativeInt = max(1, min((os.cpu_count() or 1) // 2, 4))
+    """Processes that run jobs. With 0 this server takes jobs, but leaves them to others."""
+    data_dir: Path = Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state", "robustfab")
+    """Where jobs are stored."""
+    max_jobs: PositiveInt = 1000
+    """Jobs that may be unfinished at once. Further ones are refused."""
+    job_retention_seconds: PositiveFloat = 7 * 24 * 3600
+    """How long a job is kept after it ends."""
     worker_max_solves: PositiveInt = 5000
     """A worker is replaced after so many solves."""
     worker_max_megabytes: PositiveInt = 450
@@ -68,3 +77,7 @@ class Settings(BaseSettings):
     # For the server that the command line starts for itself. It loads only this model, prints
     # its address when it is ready, and stops when its standard input closes.
     child_for: CliSuppress[str] = ""
+
+    @property
+    def has_jobs(self) -> bool:
+        return not self.child_for or "data_dir" in self.model_fields_set

@@ -1,5 +1,7 @@
 """Serving an operation as a call."""
 
+from collections.abc import Sequence
+
 from robustfab_models.solving import Termination
 from robustfab_service import execution, metrics
 from robustfab_service.calls import Call
@@ -23,15 +25,17 @@ class Solves:
         async with self._pool.lease() as worker:
             seconds_left = call.context.time_remaining()
             answer = await worker.run(execution.solve, operation.name, call.data, seconds_left)
-        call.notes |= record_solve(operation, answer.termination)
+        metrics.PATTERNS.inc(answer.patterns_evaluated)
+        call.notes |= record_solves(operation, answer.terminations)
         return answer.reply
 
 
-def record_solve(operation: Operation, termination: Termination | None) -> dict[str, object]:
-    """Count a finished solve. Returns what to log about it."""
-    if termination is None:
+def record_solves(operation: Operation, terminations: Sequence[Termination]) -> dict[str, object]:
+    """Count finished solves. Returns what to log about them."""
+    for termination in terminations:
+        metrics.SOLVES.labels(operation.name, termination.reason.name).inc()
+        if termination.gap is not None:
+            metrics.GAP.labels(operation.name).observe(termination.gap)
+    if len(terminations) != 1:
         return {}
-    metrics.SOLVES.labels(operation.name, termination.reason.name).inc()
-    if termination.gap is not None:
-        metrics.GAP.labels(operation.name).observe(termination.gap)
-    return {"termination": termination.reason.name, "gap": termination.gap}
+    return {"termination": terminations[0].reason.name, "gap": terminations[0].gap}

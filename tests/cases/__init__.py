@@ -4,6 +4,8 @@ from pathlib import Path
 
 from google.protobuf import json_format
 
+from robustfab.v1.buffers_pb2 import FindBufferBoundsRequest
+
 FOLDER = Path(__file__).parent
 
 
@@ -16,3 +18,8 @@ def case(name, kind, *, time_limit=None, **replacements):
     if time_limit is not None:
         request.options.time_limit.FromMilliseconds(round(1000 * time_limit))
     return request
+
+
+ENDLESS_SEARCH = case(
+    "line_balanced", FindBufferBoundsRequest, search={"stall_iterations": 2**31 - 1}
+)

@@ -18,7 +18,7 @@ def test_a_local_server_lasts_as_long_as_its_block():
 
 def test_a_call_whose_worker_died_is_repeated(tmp_path):
     with (
-        Server(tmp_path, "--workers", 1) as server,
+        Server(tmp_path, "--job-workers", 0, "--workers", 1) as server,
         Client(server.address) as client,
         ThreadPoolExecutor() as threads,
     ):

@@ -19,7 +19,9 @@ ENDLESS = case("batch_500x100", SelectBatchRequest, time_limit=600)
 
 @pytest.fixture(scope="module")
 def small_server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("pool"), "--workers", 1, "--max-queued-calls", 1) as server:
+    with Server(
+        tmp_path_factory.mktemp("pool"), "--job-workers", 0, "--workers", 1, "--max-queued-calls", 1
+    ) as server:
         yield server
 
 
@@ -104,7 +106,7 @@ def test_a_full_queue_refuses_and_a_cancel_makes_room(server, stub, client):
 
 def test_workers_are_recycled_and_do_not_outlive_the_server(tmp_path):
     with (
-        Server(tmp_path, "--workers", 1, "--worker-max-solves", 2) as server,
+        Server(tmp_path, "--job-workers", 0, "--workers", 1, "--worker-max-solves", 2) as server,
         Client(server.address, attempts=1) as client,
     ):
         assert [client.select_batch(SHIFT).batch.weight for _ in range(3)] == [36] * 3

@@ -1,5 +1,6 @@
 """The batching commands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -59,5 +60,8 @@ def batch(
     if json:
         print_json(reply)
     else:
-        show_selection(request.problem, reply)
+        show_selection(reply, request.problem)
     exit_for(reply.termination)
+
+
+COMMANDS: list[Callable[..., None]] = [batch]

@@ -14,7 +14,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from robustfab.v1 import solving_pb2
-from robustfab_client.client import Client
+from robustfab_client.client import DEFAULT_ADDRESS, Client
 from robustfab_client.local import server_for
 from robustfab_client.request_files import InputError
 from robustfab_client.views.terminal import err
@@ -58,21 +58,24 @@ class ServerFlags:
     server: Annotated[
         str | None,
         flag(
-            "The server to call. By default a private one is started.",
+            f"By default a solve starts its own; `jobs` calls {DEFAULT_ADDRESS}.",
             "Server",
             metavar="HOST:PORT",
             envvar="ROBUSTFAB_SERVER",
         ),
     ] = None
 
+    def running_client(self) -> Client:
+        return Client(self.server or DEFAULT_ADDRESS)
+
     @contextlib.contextmanager
-    def client(self, model: str) -> Iterator[Client]:
+    def client(self, model: str, *, jobs: bool = False) -> Iterator[Client]:
         with contextlib.ExitStack() as stack:
             if self.server:
-                yield stack.enter_context(Client(self.server))
+                yield stack.enter_context(self.running_client())
                 return
             with err.status("Starting a server. The very first start compiles, and is slow."):
-                address = stack.enter_context(server_for(model))
+                address = stack.enter_context(server_for(model, jobs=jobs))
             yield stack.enter_context(Client(address))
 
 
@@ -102,6 +105,20 @@ def assign(message: Message, **fields: Any) -> None:
                 raise InputError(f"{value} is out of range for {name}") from None
 
 
+def numbers(text: str, name: str, kind: Callable[[str], Any] = float) -> list[Any]:
+    """A list such as 0,1,2.5, in which 0..3 stands for 0,1,2,3."""
+    values: list[Any] = []
+    try:
+        for entry in text.split(",") if text else ():
+            first, dots, last = entry.partition("..")
+            values += range(int(first), int(last) + 1)[:1001] if dots else [kind(entry)]
+    except ValueError:
+        raise InputError(f"{name} must be numbers such as 0,1,2 or 0..2, not {text}") from None
+    if any(abs(value) >= 2**31 for value in values):
+        raise InputError(f"{name} holds a number that is too large")
+    return values
+
+
 def tool_budgets(entries: list[str] | None) -> dict[str, float]:
     budgets = {}
     for entry in entries or ():
@@ -121,9 +138,7 @@ def print_json(reply: Message) -> None:
     )
 
 
-def exit_for(termination: solving_pb2.Termination) -> None:
-    if termination.reason in (
-        solving_pb2.TERMINATION_REASON_INFEASIBLE,
-        solving_pb2.TERMINATION_REASON_NO_SOLUTION,
-    ):
+def exit_for(*terminations: solving_pb2.Termination) -> None:
+    """End with the status for no plan, unless one of these solves has a plan."""
+    if terminations and not any(ending.HasField("objective") for ending in terminations):
         raise typer.Exit(NO_PLAN)

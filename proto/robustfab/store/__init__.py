@@ -1,0 +1,1 @@
+"""How jobs are stored. This is no part of the interface."""

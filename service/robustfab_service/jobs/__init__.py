@@ -1,0 +1,1 @@
+"""Jobs, as DBOS workflows. docs/design.md describes how they are stored."""

@@ -1,0 +1,115 @@
+"""The methods of JobService."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+
+import grpc
+from dbos import DBOS, WorkflowStatus
+
+from robustfab.v1 import jobs_pb2
+from robustfab_models.faults import Faults, quoted
+from robustfab_service import metrics
+from robustfab_service.calls import Call
+from robustfab_service.errors import CallError, busy
+from robustfab_service.jobs import store
+from robustfab_service.jobs.paging import page
+from robustfab_service.jobs.solving import operation_of
+from robustfab_service.jobs.submission import accept, check_job_id
+from robustfab_service.jobs.workflows import Workflows
+from robustfab_service.logs import log
+from robustfab_service.settings import Settings
+
+_WATCH_SECONDS = 0.2
+# DBOS looks for cancelled jobs once a second. One that is deleted sooner would run on.
+_CANCEL_SECONDS = 2.0
+
+
+class JobApi:
+    def __init__(self, workflows: Workflows, settings: Settings) -> None:
+        self._workflows = workflows
+        self._settings = settings
+        self._admitting = asyncio.Lock()
+
+    async def submit(self, call: Call) -> jobs_pb2.SubmitJobResponse:
+        submission: jobs_pb2.SubmitJobRequest = call.request
+        digest, size = await asyncio.to_thread(accept, submission)
+        call.notes |= {"job_id": submission.job_id, **size}
+        key = store.key_of(call.caller, submission.job_id)
+        async with self._admitting:
+            if await store.status_of(key) is None:
+                await self._check_room()
+                attributes = {
+                    "job_id": submission.job_id,
+                    "owner": call.caller,
+                    "method": operation_of(submission).name,
+                    "digest": digest,
+                }
+                await self._workflows.enqueue(key, submission, attributes)
+        # DBOS keeps the first job under a key, whatever the second one asks for.
+        status = await self._status(call)
+        if (status.attributes or {}).get("digest") != digest:
+            message = f"Job {quoted(submission.job_id)} exists, with another request."
+            raise CallError(grpc.StatusCode.ALREADY_EXISTS, "JOB_EXISTS", message)
+        return jobs_pb2.SubmitJobResponse(job=await store.read(status, with_result=True))
+
+    async def _check_room(self) -> None:
+        most = self._settings.max_jobs
+        if await store.find(status=store.UNFINISHED, offset=most - 1, limit=1):
+            raise busy("QUEUE_FULL", f"{most:,} jobs are unfinished, which is the limit.", 5)
+
+    async def get(self, call: Call) -> jobs_pb2.GetJobResponse:
+        job = await store.read(await self._status(call), with_result=True)
+        return jobs_pb2.GetJobResponse(job=job)
+
+    async def watch(self, call: Call) -> AsyncIterator[jobs_pb2.WatchJobResponse | None]:
+        """Gives None for each look that finds no change."""
+        last = None
+        while True:
+            status = await self._status(call)
+            summary = await store.read(status, with_result=False)
+            if summary == last:
+                yield None
+            else:
+                yield jobs_pb2.WatchJobResponse(job=await store.read(status, with_result=True))
+            if status.status not in store.UNFINISHED:
+                return
+            last = summary
+            await asyncio.sleep(_WATCH_SECONDS)
+
+    async def list(self, call: Call) -> jobs_pb2.ListJobsResponse:
+        statuses, token = await page(call.request, store.prefix_of(call.caller))
+        jobs = [await store.read(status, with_result=False) for status in statuses]
+        return jobs_pb2.ListJobsResponse(jobs=jobs, next_page_token=token)
+
+    async def cancel(self, call: Call) -> jobs_pb2.CancelJobResponse:
+        status = await self._status(call)
+        if status.status in store.UNFINISHED:
+            await DBOS.cancel_workflow_async(status.workflow_id, cancel_children=True)
+            status = await self._status(call)
+            if status.status == "CANCELLED":
+                metrics.JOBS_ENDED.labels("CANCELLED").inc()
+                log.info("job_ended", job_id=call.request.job_id, state="CANCELLED")
+        return jobs_pb2.CancelJobResponse(job=await store.read(status, with_result=True))
+
+    async def delete(self, call: Call) -> jobs_pb2.DeleteJobResponse:
+        status = await self._status(call)
+        if status.status in store.UNFINISHED:
+            message = f"Job {quoted(call.request.job_id)} has not ended. Cancel it first."
+            raise CallError(grpc.StatusCode.FAILED_PRECONDITION, "JOB_NOT_ENDED", message)
+        if status.status == "CANCELLED":
+            since = time.time() - (status.completed_at or 0) / 1000
+            await asyncio.sleep(min(_CANCEL_SECONDS - since, _CANCEL_SECONDS))
+        await DBOS.delete_workflows_async([status.workflow_id], delete_children=True)
+        return jobs_pb2.DeleteJobResponse()
+
+    async def _status(self, call: Call) -> WorkflowStatus:
+        job_id = call.request.job_id
+        with Faults() as faults:
+            check_job_id(faults, job_id)
+        call.notes["job_id"] = job_id
+        status = await store.status_of(store.key_of(call.caller, job_id))
+        if status is None:
+            message = f"There is no job {quoted(job_id)}. It may have expired, or been deleted."
+            raise CallError(grpc.StatusCode.NOT_FOUND, "JOB_NOT_FOUND", message)
+        return status

@@ -1,0 +1,88 @@
+"""One slice of a job. This runs inside a worker process."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from robustfab.store.v1.checkpoint_pb2 import Checkpoint
+from robustfab.v1.jobs_pb2 import JobProgress
+from robustfab_models.solving import Clock, Limit
+from robustfab_service.execution import Answer, answer
+from robustfab_service.operations import OPERATIONS, Operation, Slicing
+from robustfab_service.translation import arguments, fill
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The next checkpoint and the progress, as bytes. An answer that is no better is not kept."""
+
+    checkpoint: bytes
+    progress: bytes
+    answer: Answer
+    keep: bool
+
+
+def advance(method: str, request: bytes, stored: bytes) -> Slice:
+    started = time.monotonic()
+    operation, checkpoint = OPERATIONS[method], Checkpoint.FromString(stored)
+    fields = arguments(operation.request_type.FromString(request), operation.solve)
+    go_on = _play_rounds if operation.slicing == Slicing.ROUNDS else _solve_afresh
+    result = go_on(operation, fields, checkpoint)
+    checkpoint.slices += 1
+    checkpoint.elapsed += time.monotonic() - started
+    objective = getattr(getattr(result, "termination", None), "objective", None)
+    keep = operation.slicing == Slicing.ROUNDS or not _is_worse(operation, objective, checkpoint)
+    if keep and objective is not None:
+        checkpoint.objective = objective
+    progress = _progress(result, checkpoint).SerializeToString()
+    return Slice(checkpoint.SerializeToString(), progress, answer(operation, result), keep)
+
+
+def _play_rounds(_: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
+    from robustfab_models.buffers.bounds import advance_bounds
+    from robustfab_models.buffers.findings import Findings
+
+    findings = Findings(**arguments(checkpoint.findings, Findings))
+    clock = Clock(fields["options"].time_limit, checkpoint.elapsed)
+    # The first result comes at once. Later slices grow, so that a long job stores few.
+    pause = Clock(min(max(checkpoint.elapsed / 20, 0.5), 60) if checkpoint.slices else 0)
+    result = advance_bounds(findings, clock, pause, **fields)
+    checkpoint.ClearField("findings")
+    fill(checkpoint.findings, findings)
+    checkpoint.finished = findings.finished
+    return result
+
+
+def _solve_afresh(operation: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
+    """With 1 s, 10 s, 100 s and so on. The short solves cost about a tenth of the time."""
+    left = fields["options"].time_limit - checkpoint.elapsed
+    seconds = 10.0**checkpoint.slices
+    last = operation.slicing == Slicing.WHOLE or left < 5 * seconds
+    options = fields["options"].within(left if last else seconds)
+    result = operation.solve(**fields | {"options": options})
+    parts = [] if last else [result] if hasattr(result, "termination") else result.steps
+    checkpoint.finished = not any(part.termination.limit == Limit.TIME for part in parts)
+    return result
+
+
+def _is_worse(operation: Operation, objective: float | None, checkpoint: Checkpoint) -> bool:
+    if not checkpoint.HasField("objective"):
+        return False
+    sign = -1 if operation.minimises else 1
+    return objective is None or sign * objective < sign * checkpoint.objective
+
+
+def _progress(result: Any, checkpoint: Checkpoint) -> JobProgress:
+    costs = {
+        name: part.cost
+        for name in ("lower", "upper", "cover")
+        if (part := getattr(result, name, None))
+    }
+    progress = JobProgress(
+        objective=checkpoint.objective if checkpoint.HasField("objective") else None,
+        bound=getattr(getattr(result, "termination", None), "bound", None),
+        patterns_evaluated=checkpoint.findings.patterns_evaluated,
+        **costs,
+    )
+    progress.elapsed.FromMilliseconds(round(1000 * checkpoint.elapsed))
+    return progress

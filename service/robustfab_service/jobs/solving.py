@@ -1,0 +1,82 @@
+"""Running a job slice by slice. Each slice is one DBOS step, whose output is the checkpoint."""
+
+import time
+
+from dbos import DBOS
+
+from robustfab.store.v1.checkpoint_pb2 import Checkpoint
+from robustfab.v1.jobs_pb2 import Job, JobError, SubmitJobRequest
+from robustfab_service import metrics
+from robustfab_service.jobs import slices, store
+from robustfab_service.logs import log
+from robustfab_service.operations import BY_JOB_FIELD, Operation
+from robustfab_service.pool import Pool
+from robustfab_service.solves import record_solves
+from robustfab_service.worker import WorkerDiedError
+
+_MOST_CRASHES = 3
+# After so much solving with no crash, the earlier ones are put down to bad luck.
+_FORGIVEN_SECONDS = 60
+
+
+def operation_of(submission: SubmitJobRequest) -> Operation:
+    return BY_JOB_FIELD[submission.WhichOneof("request") or ""]
+
+
+async def begin(created: float) -> Checkpoint:
+    checkpoint = Checkpoint()
+    checkpoint.start_time.GetCurrentTime()
+    await DBOS.set_event_async(store.PROGRESS, Job(start_time=checkpoint.start_time))
+    metrics.JOB_WAIT.observe(max(time.time() - created, 0))
+    log.info("job_started")
+    return checkpoint
+
+
+async def advance(pool: Pool, submission: SubmitJobRequest, before: Checkpoint) -> Checkpoint:
+    operation = operation_of(submission)
+    request = getattr(submission, operation.job_field).SerializeToString()
+    try:
+        async with pool.lease() as worker:
+            done = await worker.run(
+                slices.advance, operation.name, request, before.SerializeToString()
+            )
+    except WorkerDiedError:
+        return await _after_crash(before)
+    except Exception:
+        log.exception("job_error")
+        message = "An internal error occurred. The server's log has it under the job's id."
+        return await fail(before, JobError(reason="INTERNAL", message=message))
+    checkpoint = Checkpoint.FromString(done.checkpoint)
+    if done.keep:
+        result = Job()
+        getattr(result, operation.job_field).MergeFromString(done.answer.reply)
+        await DBOS.set_event_async(store.RESULT, result)
+    progress = Job(start_time=checkpoint.start_time)
+    progress.progress.MergeFromString(done.progress)
+    await DBOS.set_event_async(store.PROGRESS, progress)
+    metrics.PATTERNS.inc(
+        checkpoint.findings.patterns_evaluated - before.findings.patterns_evaluated
+    )
+    log.debug("job_advanced", slices=checkpoint.slices, elapsed=round(checkpoint.elapsed, 2))
+    if checkpoint.finished:
+        log.info("job_solved", **record_solves(operation, done.answer.terminations))
+    return checkpoint
+
+
+async def _after_crash(checkpoint: Checkpoint) -> Checkpoint:
+    recent = checkpoint.elapsed - checkpoint.crashed_at < _FORGIVEN_SECONDS
+    checkpoint.crashes = checkpoint.crashes + 1 if recent else 1
+    checkpoint.crashed_at = checkpoint.elapsed
+    log.warning("job_lost_worker", crashes=checkpoint.crashes)
+    if checkpoint.crashes < _MOST_CRASHES:
+        return checkpoint
+    message = f"The job's worker process died {checkpoint.crashes} times."
+    return await fail(checkpoint, JobError(reason="WORKER_DIED", message=message))
+
+
+async def fail(checkpoint: Checkpoint, error: JobError) -> Checkpoint:
+    progress = await store.event(DBOS.workflow_id or "", store.PROGRESS)
+    progress.error.CopyFrom(error)
+    await DBOS.set_event_async(store.PROGRESS, progress)
+    checkpoint.finished = checkpoint.failed = True
+    return checkpoint

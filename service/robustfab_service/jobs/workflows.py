@@ -1,0 +1,93 @@
+"""The DBOS workflows.
+
+After a restart DBOS replays a workflow against its stored steps. So the names here, and the order
+of the steps, are part of the stored format.
+"""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+import structlog
+from dbos import DBOS, SetWorkflowAttributes, SetWorkflowID
+
+from robustfab.store.v1.checkpoint_pb2 import Checkpoint
+from robustfab.v1.jobs_pb2 import SubmitJobRequest
+from robustfab_service import metrics
+from robustfab_service.jobs import solving, store, sweeps
+from robustfab_service.jobs.serializer import JobFailedError
+from robustfab_service.logs import log
+from robustfab_service.operations import Slicing
+from robustfab_service.pool import Pool
+
+# Sweeps only wait for their parts, so they must not take a place among the solves.
+SOLVES, SWEEPS = "solves", "sweeps"
+
+_MOST_RESTARTS = 25
+
+
+class Workflows:
+    """Making this registers the workflows with DBOS."""
+
+    def __init__(self, pool: Pool) -> None:
+        begin = DBOS.step(name="begin")(solving.begin)
+        # Preemptible steps are cancelled with their job, which frees the worker.
+        advance = DBOS.step(name="advance", preemptible=True)(solving.advance)
+        gather = DBOS.step(name="gather", preemptible=True)(sweeps.gather)
+
+        async def run_slices(submission: SubmitJobRequest, created: float) -> Checkpoint:
+            checkpoint = await begin(created)
+            while not checkpoint.finished:
+                checkpoint = await advance(pool, submission, checkpoint)
+            return checkpoint
+
+        @DBOS.workflow(name=store.SOLVE, max_recovery_attempts=_MOST_RESTARTS)
+        async def solve(submission: SubmitJobRequest, created: float) -> None:
+            with _logging_as(submission):
+                _end(submission, await run_slices(submission, created))
+
+        @DBOS.workflow(name=store.PART, max_recovery_attempts=_MOST_RESTARTS)
+        async def part(submission: SubmitJobRequest, created: float) -> None:
+            with _logging_as(submission):
+                if (await run_slices(submission, created)).failed:
+                    raise JobFailedError
+
+        @DBOS.workflow(name=store.SWEEP, max_recovery_attempts=_MOST_RESTARTS)
+        async def sweep(submission: SubmitJobRequest, created: float) -> None:
+            with _logging_as(submission):
+                checkpoint = await begin(created)
+                request = submission.sweep_buffer_bounds
+                keys = [f"{DBOS.workflow_id}-{index}" for index in range(len(request.budgets))]
+                for index, key in enumerate(keys):
+                    with SetWorkflowID(key):
+                        own = sweeps.part_of(submission, index)
+                        await DBOS.enqueue_workflow_async(SOLVES, part, own, created)
+                _end(submission, await gather(request, keys, checkpoint))
+
+        self._solve, self._sweep = solve, sweep
+
+    async def enqueue(
+        self, key: str, submission: SubmitJobRequest, attributes: dict[str, str]
+    ) -> None:
+        """Store a job, unless there is one with this key."""
+        in_parts = solving.operation_of(submission).slicing == Slicing.PARTS
+        queue, workflow = (SWEEPS, self._sweep) if in_parts else (SOLVES, self._solve)
+        with SetWorkflowID(key), SetWorkflowAttributes(attributes):
+            await DBOS.enqueue_workflow_async(queue, workflow, submission, time.time())
+        DBOS.wake_queue(queue)
+
+
+@contextlib.contextmanager
+def _logging_as(submission: SubmitJobRequest) -> Iterator[None]:
+    method = solving.operation_of(submission).name
+    with structlog.contextvars.bound_contextvars(job_id=submission.job_id, method=method):
+        yield
+
+
+def _end(submission: SubmitJobRequest, checkpoint: Checkpoint) -> None:
+    state = "FAILED" if checkpoint.failed else "SUCCEEDED"
+    metrics.JOBS_ENDED.labels(state).inc()
+    metrics.JOB_RUN.labels(solving.operation_of(submission).name).observe(checkpoint.elapsed)
+    log.info("job_ended", state=state, elapsed=round(checkpoint.elapsed, 2))
+    if checkpoint.failed:
+        raise JobFailedError
