@@ -18,7 +18,7 @@ _CAUSES = ("died", "cancelled", "overran", "recycled")
 class Pool:
     def __init__(self, name: str, size: int, models: Sequence[str], settings: Settings) -> None:
         self._name = name
-        self._size = size
+        self.size = size
         self._models = list(models)
         self._settings = settings
         self._workers: set[Worker] = set()
@@ -33,7 +33,7 @@ class Pool:
     @property
     def spare(self) -> int:
         """How many more tasks would get a worker at once. Below 0, so many are waiting."""
-        return self._size - self._demand
+        return self.size - self._demand
 
     @property
     def in_use(self) -> bool:
@@ -42,7 +42,7 @@ class Pool:
     async def start(self) -> None:
         """Returns once every worker is warm."""
         # Each begins with another model, so that on a first start they share the compiling.
-        turns = [self._models[n:] + self._models[:n] for n in range(self._size)]
+        turns = [self._models[n:] + self._models[:n] for n in range(self.size)]
         try:
             await asyncio.gather(*map(self._add_worker, turns))
         except Exception as error:

@@ -65,6 +65,7 @@ class Workflows:
                 _end(submission, await gather(request, keys, checkpoint))
 
         self._solve, self._sweep = solve, sweep
+        self._has_workers = pool.size > 0
 
     async def enqueue(
         self, key: str, submission: SubmitJobRequest, attributes: dict[str, str]
@@ -74,7 +75,8 @@ class Workflows:
         queue, workflow = (SWEEPS, self._sweep) if in_parts else (SOLVES, self._solve)
         with SetWorkflowID(key), SetWorkflowAttributes(attributes):
             await DBOS.enqueue_workflow_async(queue, workflow, submission, time.time())
-        DBOS.wake_queue(queue)
+        if self._has_workers:
+            DBOS.wake_queue(queue)
 
 
 @contextlib.contextmanager
