@@ -1,6 +1,8 @@
 """The database that holds the jobs, and our own table in it beside those of DBOS."""
 
 import fcntl
+import sqlite3
+import time
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +13,16 @@ from robustfab_service.settings import Settings
 
 _TABLES = sa.MetaData()
 _FORMAT = sa.Table("robustfab_format", _TABLES, sa.Column("version", sa.Integer, primary_key=True))
+
+
+@sa.event.listens_for(sa.Engine, "connect")
+def _count_milliseconds(connection: object, _: object) -> None:
+    """Before SQLite 3.42, DBOS reads the time in whole seconds, and jobs would lose their order.
+
+    It asks only for strftime('%s', 'now').
+    """
+    if isinstance(connection, sqlite3.Connection):
+        connection.create_function("strftime", 2, lambda *_: round(time.time(), 3))
 
 
 class Database:

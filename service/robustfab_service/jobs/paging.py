@@ -43,4 +43,4 @@ async def page(request: ListJobsRequest, prefix: str | None) -> tuple[list[Workf
 
 
 def _place(status: WorkflowStatus) -> tuple[int, str]:
-    return status.created_at or 0, status.workflow_id
+    return round(status.created_at or 0), status.workflow_id

@@ -68,9 +68,9 @@ async def read(status: WorkflowStatus, *, with_result: bool) -> Job:
     attributes = status.attributes or {}
     job.id, job.method = attributes.get("job_id", ""), attributes.get("method", "")
     job.state = _STATES[status.status]
-    job.create_time.FromMilliseconds(status.created_at or 0)
+    job.create_time.FromMilliseconds(round(status.created_at or 0))
     if status.status not in UNFINISHED:
-        job.end_time.FromMilliseconds(status.completed_at or status.updated_at or 0)
+        job.end_time.FromMilliseconds(round(status.completed_at or status.updated_at or 0))
     if job.state != jobs_pb2.JOB_STATE_FAILED:
         job.ClearField("error")
     elif status.status == _GIVEN_UP:
