@@ -9,7 +9,7 @@ from benchmarks.bench import Bench
 from robustfab_client import Client
 from tests.servers import Server
 
-SUITES = ["calls", "buffers"]
+SUITES = ["calls", "workpieces", "buffers"]
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from robustfab_client.commands import batching, buffers, jobs
+from robustfab_client.commands import batching, buffers, jobs, loading
 from robustfab_client.commands.invocation import BAD_INPUT, with_flag_groups
 from robustfab_client.errors import InvalidRequestError, RobustfabError
 from robustfab_client.request_files import InputError
@@ -20,8 +20,8 @@ def _overview() -> None:
     """Production plans that survive disruptions."""
 
 
-for panel, commands in {"Batching": batching.COMMANDS, "Buffers": buffers.COMMANDS}.items():
-    for command in commands:
+for panel, model in {"Batching": batching, "Loading": loading, "Buffers": buffers}.items():
+    for command in model.COMMANDS:
         app.command(rich_help_panel=panel)(with_flag_groups(command))
 app.add_typer(jobs.app, name="jobs", rich_help_panel="Jobs")
 

@@ -14,6 +14,8 @@ from robustfab.v1 import (
     buffers_pb2_grpc,
     jobs_pb2,
     jobs_pb2_grpc,
+    loading_pb2,
+    loading_pb2_grpc,
 )
 from robustfab_client.connection import Connection, Reply
 from robustfab_client.errors import NotFoundError
@@ -38,6 +40,7 @@ class Client:
         self._connection = Connection(address, attempts)
         channel = self._connection.channel
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
+        self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
         self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
         self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
 
@@ -55,6 +58,12 @@ class Client:
     ) -> batching_pb2.SelectBatchResponse:
         """The batch of greatest weight that fits in the worst case within the budget."""
         return self._solve(self._batching.SelectBatch, request, timeout)
+
+    def plan_loading(
+        self, request: loading_pb2.PlanLoadingRequest, *, timeout: float | None = None
+    ) -> loading_pb2.PlanLoadingResponse:
+        """The most profitable tools and quantities that fit in the worst case."""
+        return self._solve(self._loading.PlanLoading, request, timeout)
 
     def evaluate_line(
         self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None

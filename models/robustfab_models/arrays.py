@@ -30,6 +30,14 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
+def step_kernel(function: Function) -> Function:
+    """An inner kernel that makes no array, and so need not count references to any.
+
+    Counting them for a tuple of thirty arrays costs more than the step of a search itself.
+    """
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, _nrt=False)(function))
+
+
 _clock_gettime = numba.types.ExternalFunction(
     "clock_gettime", numba.types.int32(numba.types.int32, numba.types.voidptr)
 )
@@ -70,3 +78,25 @@ def group_starts(groups: Ints, count: int) -> Ints:
 
 def group_sums(groups: Ints, values: Floats | Ints, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(np.float64)
+
+
+def tidy(values: Floats, sizes: Floats | None = None) -> Floats:
+    """The values rounded at the twelfth digit of their size, which takes off rounding's dust."""
+    sizes = abs(values if sizes is None else sizes)
+    scales = 10.0 ** (11 - np.floor(np.log10(np.maximum(sizes, 1e-200))).clip(max=11))
+    return np.asarray(np.rint(values * scales) / scales + 0.0)
+
+
+def common_step(values: Floats) -> float:
+    """The greatest number of which all these positive ones are whole multiples, or else 0.
+
+    It takes them as decimals of up to seven digits, which rounding may have blurred.
+    """
+    if not len(values):
+        return 0.0
+    for unit in (values.min(), 10.0 ** (np.floor(np.log10(values.max())) - 6)):
+        multiples = values / unit
+        whole = np.rint(multiples)
+        if whole.max() < 1e8 and (abs(multiples - whole) <= 1e-13 * multiples).all():
+            return float(unit * np.gcd.reduce(whole.astype(np.int64)))
+    return 0.0

@@ -13,9 +13,12 @@ import numpy as np
 from robustfab_models.arrays import Floats
 from robustfab_models.program import Program
 from robustfab_models.solving import Clock
+from robustfab_models.tolerance import TOLERANCE
 
 # How long past its clock CBC is waited for.
 _GRACE = 0.2
+# A gap as small as this is closed altogether, so that the bound is the optimum itself.
+_SMALL_GAP = 1e-6
 
 # Held while CBC runs. It is not known to be safe in two threads at once.
 _running = threading.Lock()
@@ -49,20 +52,34 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     start: Mapping[int, float] | None = None,
+    to_beat: float | None = None,
+    step: float = 0.0,
+    heuristics: bool = True,
 ) -> Outcome:
-    """Maximise the program. `start` gives the integer variables of a known solution."""
+    """Maximise the program. `start` gives the integer variables of a known solution.
+
+    With `to_beat`, only a better solution is looked for. If there is none, that is the bound.
+    With `step`, a solution that is better at all is known to be better by so much.
+    """
     if not any(program.integers):
         return relax(program, clock)
+    stated_gap = gap if gap > _SMALL_GAP else 0.0
 
     def branch_and_cut() -> Outcome:
         model = _load(program, clock)
         if model is None:
             return Outcome()
         # The default gap of 1e-4 would still be called optimal.
-        model.max_mip_gap = gap
+        model.max_mip_gap = stated_gap or TOLERANCE
         model.seed = seed
         if start:
             model.start = [(model.vars[variable], value) for variable, value in start.items()]
+        if to_beat is not None:
+            model.cutoff = -(to_beat + max(model.max_mip_gap * abs(to_beat), 0.99 * step))
+        if step:
+            mip.cbc.cbc_set_parameter(model.solver, "increment", repr(0.99 * step))
+        if not heuristics:
+            mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
         # CBC overruns its limit, so it is told to stop early.
         allowed = clock.share(0.95)
         status = model.optimize(max_seconds=max(allowed.remaining, 1e-3))
@@ -72,10 +89,12 @@ def solve(
         if allowed.expired:
             return Outcome(values)
         if status == mip.OptimizationStatus.OPTIMAL:
-            value = -model.objective_value
-            stated = -model.objective_bound if gap > 1e-6 else value
-            return Outcome(values, max(value, min(stated, value + gap * abs(value))))
-        return Outcome(values, _bound_without_solution(status))
+            best = -model.objective_value
+        elif status == mip.OptimizationStatus.INFEASIBLE and to_beat is not None:
+            best = to_beat
+        else:
+            return Outcome(values, _bound_without_solution(status))
+        return Outcome(values, best + stated_gap * abs(best))
 
     return _in_time(branch_and_cut, clock)
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 LARGEST_NUMBER = 1e15
@@ -132,6 +132,12 @@ class Faults:
             else:
                 continue
             self.add(f"{field}[{index}].id", problem, f"{kind} {quoted(name)}" if name else "")
+
+    def distinct(self, field: str, keys: Iterable[Hashable]) -> None:
+        first: dict[Hashable, int] = {}
+        for index, key in enumerate(keys):
+            if first.setdefault(key, index) != index:
+                self.add(f"{field}[{index}]", f"is a duplicate of {field}[{first[key]}]")
 
     def known(
         self, field: str, name: str, names: Container[str], kind: str, subject: str = ""

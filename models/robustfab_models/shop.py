@@ -1,5 +1,6 @@
 """Tools and operations, which batching and loading describe in the same way."""
 
+import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ UNNAMED_TOOL = ""
 class Tool:
     id: str
     slots: int = 1
+    copies: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,11 +25,22 @@ class Operation:
     deviation: float = 0.0
 
 
+def tool_ids(tools: Sequence[Tool]) -> list[str]:
+    """The tools by their number in an instance. The unnamed one is last."""
+    return [tool.id for tool in tools] + [UNNAMED_TOOL]
+
+
+def limit_of(value: float | None) -> float:
+    return math.inf if value is None else float(value)
+
+
 def check_tools(faults: Faults, tools: Sequence[Tool]) -> set[str]:
     """Returns the ids that an operation or a budget may name."""
     faults.ids("problem.tools", (tool.id for tool in tools), "tool")
     for index, tool in enumerate(tools):
-        faults.number(f"problem.tools[{index}].slots", tool.slots, f"tool {quoted(tool.id)}")
+        field, subject = f"problem.tools[{index}]", f"tool {quoted(tool.id)}"
+        faults.number(f"{field}.slots", tool.slots, subject)
+        faults.number(f"{field}.copies", tool.copies, subject)
     return {tool.id for tool in tools} | {UNNAMED_TOOL}
 
 

@@ -5,8 +5,22 @@ from robustfab_models.faults import Faults
 MOST_SWEEP_STEPS = 200
 MOST_LINE_MACHINES = 500
 MOST_CELLS = 2_000_000
+MOST_PERIODS = 1_000
+MOST_LOADING_MACHINES = 500
+LARGEST_LOADING = 500_000
 
 
 def check_line_size(faults: Faults, workpieces: int, machines: int) -> None:
     faults.size("line.machines", machines, MOST_LINE_MACHINES, "machines")
     faults.size("line", workpieces * machines, MOST_CELLS, "workpieces x machines")
+
+
+def check_loading_size(
+    faults: Faults, periods: int, machines: int, tools: int, parts: int, operations: int
+) -> None:
+    faults.size("problem.periods", periods, MOST_PERIODS, "periods")
+    faults.size("problem.machines", machines, MOST_LOADING_MACHINES, "machines")
+    size = periods * (parts + operations + machines * (tools + 1))
+    faults.size(
+        "problem", size, LARGEST_LOADING, "periods x (parts + operations + machines x tools)"
+    )

@@ -11,6 +11,7 @@ MESSAGE_BYTES = 64 * 2**20
 SWEEP_BYTES = 256 * 2**20
 TOOLS = 50_000
 ORDERS = 50_000
+PARTS = 50_000
 OPERATIONS = 500_000
 
 Size = dict[str, int]
@@ -24,6 +25,17 @@ def batching_size(request: batching_pb2.SelectBatchRequest, faults: Faults) -> S
     if size["orders"] <= ORDERS:
         size["operations"] = sum(len(o.operations) + len(o.tool_ids) for o in problem.orders)
         faults.size("problem.orders", size["operations"], OPERATIONS, "operations and tool_ids")
+    return size
+
+
+def loading_size(request: Any, faults: Faults) -> Size:
+    problem = request.problem
+    size = {name: len(getattr(problem, name)) for name in ("machines", "tools", "parts")}
+    size["periods"] = problem.periods if problem.HasField("periods") else 1
+    faults.size("problem.tools", size["tools"], TOOLS, "tools")
+    faults.size("problem.parts", size["parts"], PARTS, "parts")
+    size["operations"] = sum(len(part.operations) for part in problem.parts[:PARTS])
+    sizes.check_loading_size(faults, **size)
     return size
 
 

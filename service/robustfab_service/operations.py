@@ -11,7 +11,7 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from robustfab.v1 import batching_pb2, buffers_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service import limits
 from robustfab_service.errors import invalid
@@ -83,6 +83,7 @@ class Operation:
 
 
 _BATCHING = batching_pb2.DESCRIPTOR.services_by_name["BatchingService"].methods_by_name
+_LOADING = loading_pb2.DESCRIPTOR.services_by_name["LoadingService"].methods_by_name
 _BUFFERS = buffers_pb2.DESCRIPTOR.services_by_name["BufferService"].methods_by_name
 
 _TABLE = [
@@ -91,6 +92,12 @@ _TABLE = [
         "batching.selection:select_batch",
         "check_selection",
         limits.batching_size,
+    ),
+    Operation(
+        _LOADING["PlanLoading"],
+        "loading.planning:plan_loading",
+        "check_planning",
+        limits.loading_size,
     ),
     Operation(
         _BUFFERS["EvaluateLine"],

@@ -5,12 +5,13 @@ from datetime import UTC
 from typing import Any
 
 from robustfab.v1.jobs_pb2 import Job, JobState
-from robustfab_client.views import batching, buffers
+from robustfab_client.views import batching, buffers, loading
 from robustfab_client.views.terminal import say, table
 from robustfab_client.wording import number
 
 _RESULTS: dict[str, Callable[[Any], None]] = {
     "select_batch": batching.show_selection,
+    "plan_loading": loading.show_loading,
     "evaluate_line": buffers.show_line,
     "allocate_buffers": buffers.show_allocation,
     "find_buffer_bounds": buffers.show_bounds,

@@ -1,5 +1,6 @@
 """Printing. Nothing here reads markup, so a caller's text stays text."""
 
+import sys
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -11,7 +12,9 @@ from robustfab_client.wording import printable
 
 _MOST_ROWS = 250
 
-out = Console(markup=False, emoji=False, highlight=False)
+out = Console(
+    markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200
+)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
@@ -37,6 +40,6 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> 
     say()
     if title:
         say(title, "bold")
-    out.print(grid, width=None if out.is_terminal else 200, crop=False)
+    out.print(grid, crop=False)
     if len(rows) > _MOST_ROWS:
         say(f"... and {len(rows) - _MOST_ROWS:,} more. --json lists them all.")

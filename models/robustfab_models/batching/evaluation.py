@@ -6,10 +6,11 @@ import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_sums
 from robustfab_models.batching.batch import Batch, Conflict, Disruption, LeftOutOrder, LeftOutReason
-from robustfab_models.batching.instance import Instance, tool_ids
+from robustfab_models.batching.instance import Instance
 from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.tally import shrink_conflict, tally_of, use_with_each
 from robustfab_models.faults import listing, quoted
+from robustfab_models.shop import tool_ids
 from robustfab_models.tolerance import excess, stretched
 
 
@@ -23,7 +24,7 @@ def describe(
     batch: Mask,
     left_out: tuple[LeftOutOrder, ...] = (),
 ) -> Batch:
-    tools = tool_ids(problem)
+    tools = tool_ids(problem.tools)
     needs, shares = instance.worst_case(batch)
     extras = shares * instance.need_deviations[needs]
     by_size = np.argsort(-extras, kind="stable")

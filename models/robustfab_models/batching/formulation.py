@@ -57,10 +57,7 @@ class Formulation:
                 for order in users:
                     self.program.at_most([(order, 1.0), (mounted, -1.0)], 0)
             slots.append((mounted, float(instance.tool_slots[tool])))
-        # Slots are whole, so the half lets no more in. The unit tames sizes near a billion.
-        unit = max(1.0, instance.magazine_slots / 1e5)
-        limit = instance.magazine_slots + (0.5 if unit > 1 else 0)
-        self.program.at_most([(variable, size / unit) for variable, size in slots], limit / unit)
+        self.program.at_most_whole(slots, instance.magazine_slots)
 
     def _limit_time(self) -> None:
         instance = self._instance

@@ -9,7 +9,7 @@ import numpy as np
 from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums
 from robustfab_models.batching.problem import BatchingProblem, Budget
 from robustfab_models.protection import worst_shares
-from robustfab_models.shop import UNNAMED_TOOL
+from robustfab_models.shop import limit_of, tool_ids
 from robustfab_models.tolerance import stretched
 
 
@@ -91,18 +91,15 @@ class Instance:
         )
 
 
-def tool_ids(problem: BatchingProblem) -> list[str]:
-    """The tools by their number in an instance. The unnamed one is last."""
-    return [tool.id for tool in problem.tools] + [UNNAMED_TOOL]
-
-
 def with_budget(instance: Instance, problem: BatchingProblem, budget: Budget) -> Instance:
-    gammas = np.array([budget.gamma(tool_id) for tool_id in tool_ids(problem)], dtype=np.float64)
-    return replace(instance, gammas=gammas, total_gamma=_limit(budget.total))
+    gammas = np.array(
+        [budget.gamma(tool_id) for tool_id in tool_ids(problem.tools)], dtype=np.float64
+    )
+    return replace(instance, gammas=gammas, total_gamma=limit_of(budget.total))
 
 
 def instance_of(problem: BatchingProblem, budget: Budget) -> Instance:
-    numbers = {tool_id: number for number, tool_id in enumerate(tool_ids(problem))}
+    numbers = {tool_id: number for number, tool_id in enumerate(tool_ids(problem.tools))}
     times: list[float] = []
     keys: list[int] = []
     deviations: list[float] = []
@@ -125,11 +122,7 @@ def instance_of(problem: BatchingProblem, budget: Budget) -> Instance:
         tool_slots=np.array([tool.slots for tool in problem.tools] + [0], dtype=np.int64),
         gammas=np.zeros(len(numbers)),
         total_gamma=math.inf,
-        available_time=_limit(problem.available_time),
-        magazine_slots=_limit(problem.magazine_slots),
+        available_time=limit_of(problem.available_time),
+        magazine_slots=limit_of(problem.magazine_slots),
     )
     return with_budget(nominal, problem, budget)
-
-
-def _limit(value: float | None) -> float:
-    return math.inf if value is None else float(value)

@@ -12,6 +12,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from robustfab.v1 import batching_pb2 as _batching_pb2
 from robustfab.v1 import buffers_pb2 as _buffers_pb2
+from robustfab.v1 import loading_pb2 as _loading_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -173,6 +174,7 @@ class Job(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
+    PLAN_LOADING_FIELD_NUMBER: _builtins.int
     EVALUATE_LINE_FIELD_NUMBER: _builtins.int
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
@@ -208,6 +210,10 @@ class Job(_message.Message):
         """The reply of SelectBatch."""
 
     @_builtins.property
+    def plan_loading(self) -> _loading_pb2.PlanLoadingResponse:
+        """The reply of PlanLoading."""
+
+    @_builtins.property
     def evaluate_line(self) -> _buffers_pb2.EvaluateLineResponse:
         """The reply of EvaluateLine."""
 
@@ -235,16 +241,17 @@ class Job(_message.Message):
         progress: Global___JobProgress | None = ...,
         error: Global___JobError | None = ...,
         select_batch: _batching_pb2.SelectBatchResponse | None = ...,
+        plan_loading: _loading_pb2.PlanLoadingResponse | None = ...,
         evaluate_line: _buffers_pb2.EvaluateLineResponse | None = ...,
         allocate_buffers: _buffers_pb2.AllocateBuffersResponse | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsResponse | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "plan_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
@@ -258,6 +265,7 @@ class SubmitJobRequest(_message.Message):
 
     JOB_ID_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
+    PLAN_LOADING_FIELD_NUMBER: _builtins.int
     EVALUATE_LINE_FIELD_NUMBER: _builtins.int
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
@@ -269,6 +277,10 @@ class SubmitJobRequest(_message.Message):
     @_builtins.property
     def select_batch(self) -> _batching_pb2.SelectBatchRequest:
         """Run SelectBatch."""
+
+    @_builtins.property
+    def plan_loading(self) -> _loading_pb2.PlanLoadingRequest:
+        """Run PlanLoading."""
 
     @_builtins.property
     def evaluate_line(self) -> _buffers_pb2.EvaluateLineRequest:
@@ -291,16 +303,17 @@ class SubmitJobRequest(_message.Message):
         *,
         job_id: _builtins.str = ...,
         select_batch: _batching_pb2.SelectBatchRequest | None = ...,
+        plan_loading: _loading_pb2.PlanLoadingRequest | None = ...,
         evaluate_line: _buffers_pb2.EvaluateLineRequest | None = ...,
         allocate_buffers: _buffers_pb2.AllocateBuffersRequest | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsRequest | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "job_id", b"job_id", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "job_id", b"job_id", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "plan_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

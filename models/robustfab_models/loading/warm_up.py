@@ -1,0 +1,14 @@
+"""Small solves that reach every kernel, so that no caller waits for the compiler."""
+
+from robustfab_models.loading.planning import plan_loading
+from robustfab_models.loading.problem import LoadingBudget, LoadingProblem, Machine, Part
+from robustfab_models.shop import Operation, Tool
+from robustfab_models.solving import Options
+
+
+def warm_up() -> None:
+    tools = [Tool(f"T{number}") for number in range(2)]
+    parts = [Part(f"P{n}", 4, 1 + n, operations=[Operation(f"T{n}", 1, 1)]) for n in range(2)]
+    problem = LoadingProblem(parts, [Machine("M", [6], magazine_slots=1)], tools)
+    # Compiling must not use up the time.
+    plan_loading(problem, LoadingBudget(1), Options(time_limit=3600))

@@ -1,0 +1,150 @@
+"""Loading plans against HiGHS, a binary for each piece, and what must not matter."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from robustfab.v1.loading_pb2 import PlanLoadingRequest
+from robustfab_models import Operation, Options, TerminationReason, Tool
+from robustfab_models.loading import (
+    LoadingBudget,
+    LoadingProblem,
+    Machine,
+    Part,
+    ShortageReason,
+    WorkpieceBudget,
+    plan_loading,
+)
+from robustfab_models.loading.bounds import linear_bound, pooled_bound, time_bound
+from robustfab_models.loading.formulation import Formulation
+from robustfab_models.loading.instance import instance_of
+from robustfab_models.loading.reduction import most_pieces
+from robustfab_models.loading.search import Search
+from robustfab_models.solving import Clock
+from tests.cases import case
+from tests.loading_oracle import as_model, best_objective, by_kind, check, random_problem
+
+BOTH_KINDS = pytest.mark.parametrize("whole", [False, True], ids=["lots", "pieces"])
+
+
+def optimum(problem, budget):
+    result = plan_loading(problem, options=Options(60), **by_kind(budget))
+    assert result.termination.reason == TerminationReason.OPTIMAL
+    assert check(problem, budget, result.plan) == pytest.approx(result.termination.objective)
+    for lot in result.plan.production:
+        assert not 0 < abs(lot.quantity - round(lot.quantity)) < 1e-5
+    return result.termination.objective
+
+
+@BOTH_KINDS
+@pytest.mark.parametrize("block", range(4))
+def test_the_optimum_is_that_of_the_plain_model(whole, block):
+    for seed in range(30 * block, 30 * block + 30):
+        problem, budget = random_problem(Random(seed), whole)
+        expected = best_objective(problem, budget)
+        assert optimum(problem, budget) == pytest.approx(expected, rel=2e-6, abs=1e-6), seed
+
+
+@BOTH_KINDS
+def test_each_bound_is_valid_and_the_search_alone_holds(whole):
+    for seed in range(200, 240):
+        problem, budget = random_problem(Random(seed), whole)
+        instance = instance_of(problem, budget)
+        most, best = (
+            most_pieces(instance),
+            best_objective(problem, budget) - instance.idle_objective,
+        )
+        bounds = [
+            time_bound(instance, most),
+            linear_bound(instance, most, Clock(60), ties=False),
+            linear_bound(instance, most, Clock(60), ties=True),
+            pooled_bound(instance, most, best / 2, Clock(60), all_fit=False),
+            pooled_bound(instance, most, best / 2, Clock(60), all_fit=True),
+        ]
+        assert min(bound for bound in bounds if bound is not None) >= best - 1e-6, seed
+        if bounds[0]:
+            search = Search(instance, most, bounds[0], seed)
+            search.construct(Clock(60))
+            for _ in range(4):
+                search.play_round(Clock(60))
+            assert instance.holds(search.best.quantities, search.best.loads)
+            assert 0.6 * best - 1e-6 <= search.best.gain <= best + 1e-6, seed
+
+
+@BOTH_KINDS
+def test_a_larger_budget_never_raises_the_optimum(whole):
+    for seed in range(300, 312):
+        problem, _ = random_problem(Random(seed), whole)
+        kind = WorkpieceBudget if whole else LoadingBudget
+        values = [round(optimum(problem, kind(gamma)), 5) for gamma in (0, 0.5, 1, 2.5, 30)]
+        assert values == sorted(values, reverse=True)
+
+
+@BOTH_KINDS
+@pytest.mark.parametrize(("time", "money"), [(6e4, 1e-7), (1e-6, 1e9)])
+def test_units_and_the_order_of_rows_do_not_matter(whole, time, money):
+    for seed in range(400, 415):
+        problem, budget = random_problem(Random(seed), whole)
+        parts = [
+            Part(
+                part.id,
+                part.demand,
+                part.profit * money,
+                part.shortage_cost * money,
+                [cost * money for cost in part.holding_costs],
+                [Operation(o.tool_id, o.time * time, o.deviation * time) for o in part.operations],
+            )
+            for part in reversed(problem.parts)
+        ]
+        machines = [
+            replace(machine, available_times=[one * time for one in machine.available_times])
+            for machine in reversed(problem.machines)
+        ]
+        scaled = optimum(replace(problem, parts=parts, machines=machines), budget) / money
+        assert scaled == pytest.approx(optimum(problem, budget), rel=2e-6, abs=1e-6), seed
+
+
+def test_the_model_does_not_grow_with_demand():
+    problem, budget = as_model(case("loading_workpieces", PlanLoadingRequest))
+
+    def size(factor):
+        parts = [replace(part, demand=part.demand * factor) for part in problem.parts]
+        machines = [Machine("M", [480 * factor], 10)]
+        instance = instance_of(replace(problem, parts=parts, machines=machines), budget)
+        program = Formulation(instance, most_pieces(instance), instance.mountable).program
+        return len(program.gains), len(program.rows)
+
+    assert size(1) == size(100_000)
+
+
+def test_each_shortage_has_its_true_reason():
+    def part(name, *tools, time=1, **fields):
+        operations = [Operation(tool, time) for tool in tools]
+        return Part(name, **{"demand": 3, "profit": 5, "operations": operations} | fields)
+
+    tools = [Tool("huge", 9), Tool("large", 6), Tool("none", 1, 0), *(Tool(n, 3) for n in "abc")]
+    machines = [Machine("down", [0], 6), Machine("M1", [10], 5), Machine("M2", [10], 4)]
+    parts = [
+        part("TOOL_TOO_LARGE", "a", "huge"),
+        part("TOOL_HAS_NO_COPIES", "none"),
+        part("TOOLS_DO_NOT_FIT", "a", "b", "c"),
+        part("NO_TIME large", "large"),
+        part("NO_TIME long", "a", time=21),
+        part("NOT_WORTH_MAKING", "a", holding_costs=[6]),
+        part("LESS_THAN_A_PIECE", demand=2.5),
+        part("NO_ROOM", "a", "b", demand=50),
+        part("not wanted", "huge", demand=0),
+    ]
+    plan = plan_loading(
+        LoadingProblem(parts, machines, tools), None, Options(), WorkpieceBudget()
+    ).plan
+    assert [(one.part_id, one.reason) for one in plan.shortages] == [
+        (one.id, ShortageReason[one.id.split()[0]]) for one in parts[:-1]
+    ]
+    assert 'tool "huge"' in plan.shortages[0].detail
+
+
+def test_no_parts_is_an_empty_plan():
+    result = plan_loading(LoadingProblem(machines=[Machine("M", [5])]))
+    assert (result.termination.reason, result.plan.production) == (TerminationReason.OPTIMAL, ())
