@@ -59,11 +59,41 @@ class Client:
         """The batch of greatest weight that fits in the worst case within the budget."""
         return self._solve(self._batching.SelectBatch, request, timeout)
 
+    def evaluate_batch(
+        self, request: batching_pb2.EvaluateBatchRequest, *, timeout: float | None = None
+    ) -> batching_pb2.EvaluateBatchResponse:
+        """Whether your own batch holds, how much it withstands, and its risk."""
+        return self._solve(self._batching.EvaluateBatch, request, timeout)
+
+    def sweep_batch(
+        self, request: batching_pb2.SweepBatchRequest, *, timeout: float | None = None
+    ) -> batching_pb2.SweepBatchResponse:
+        """The best batch under each of several budgets, and what each budget costs."""
+        return self._solve(self._batching.SweepBatch, request, timeout)
+
+    def plan_batches(
+        self, request: batching_pb2.PlanBatchesRequest, *, timeout: float | None = None
+    ) -> batching_pb2.PlanBatchesResponse:
+        """One batch after another, until the order book is empty."""
+        return self._solve(self._batching.PlanBatches, request, timeout)
+
     def plan_loading(
         self, request: loading_pb2.PlanLoadingRequest, *, timeout: float | None = None
     ) -> loading_pb2.PlanLoadingResponse:
         """The most profitable tools and quantities that fit in the worst case."""
         return self._solve(self._loading.PlanLoading, request, timeout)
+
+    def evaluate_loading(
+        self, request: loading_pb2.EvaluateLoadingRequest, *, timeout: float | None = None
+    ) -> loading_pb2.EvaluateLoadingResponse:
+        """Whether your own plan holds, how much it withstands, and its risk."""
+        return self._solve(self._loading.EvaluateLoading, request, timeout)
+
+    def sweep_loading(
+        self, request: loading_pb2.SweepLoadingRequest, *, timeout: float | None = None
+    ) -> loading_pb2.SweepLoadingResponse:
+        """The best plan under each of several budgets, and what each budget costs."""
+        return self._solve(self._loading.SweepLoading, request, timeout)
 
     def evaluate_line(
         self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None

@@ -1,9 +1,10 @@
 """Numbers, ids and outcomes as a person reads them, in a terminal, a page or a spreadsheet."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
-from robustfab.v1 import batching_pb2, buffers_pb2, solving_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2, risk_pb2, solving_pb2
 
 
 def printable(text: str) -> str:
@@ -40,6 +41,61 @@ def outcome(termination: solving_pb2.Termination) -> str:
         words += f" None is better than {number(termination.bound)}"
         words += f" (a gap of {percent(termination.gap)})."
     return f"{words} Solved in {termination.solve_time.ToNanoseconds() / 1e9:.2f} s."
+
+
+def proof(termination: solving_pb2.Termination) -> str:
+    """How a solve ended, for a cell of a table."""
+    if termination.reason == solving_pb2.TERMINATION_REASON_OPTIMAL:
+        return "optimal"
+    if not termination.HasField("objective"):
+        return "no plan"
+    return f"gap {percent(termination.gap)}" if termination.HasField("gap") else "not proven"
+
+
+def budget_in_words(
+    budget: batching_pb2.Budget | loading_pb2.LoadingBudget | loading_pb2.WorkpieceBudget,
+) -> str:
+    names = {"per_tool": "per tool", "total": "in total", "per_operation": "per operation"}
+    parts = [
+        f"{number(value)} {names[field.name]}"
+        if field.name in names
+        else count(len(value), "exception")
+        for field, value in budget.ListFields()
+    ]
+    return ", ".join(parts) or "0"
+
+
+def simulated_risk(risk: risk_pb2.Risk) -> str:
+    """With its 95% interval."""
+    if not risk.HasField("simulated"):
+        return "-"
+    seen = risk.simulated
+    return f"{percent(seen.overrun_chance)} ({number(100 * seen.low)} to {percent(seen.high)})"
+
+
+def tightest_bound(risk: risk_pb2.Risk) -> float:
+    slack = risk.slack_bound if risk.HasField("slack_bound") else 1.0
+    return min(risk.exponential_bound, risk.binomial_bound, slack)
+
+
+def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
+    largest = reply.largest_budget
+    if not reply.HasField("largest_budget"):
+        return "It overruns even with no disruption."
+    if largest.unlimited:
+        return "Its shift has time for every disruption at once."
+    # Rounded down, so that the figure shown is itself withstood.
+    per_tool, total = (number(math.floor(100 * x) / 100) for x in (largest.per_tool, largest.total))
+    return f"Its shift has time for a budget of {per_tool} per tool, or of {total} in total."
+
+
+def loading_withstood(reply: loading_pb2.EvaluateLoadingResponse) -> str:
+    if not reply.HasField("largest_budget"):
+        return "The machines cannot do it even with no disruption."
+    if reply.withstands_all:
+        return "The machines have time for every disruption at once."
+    largest = number(math.floor(100 * reply.largest_budget + 1e-6) / 100)
+    return f"The machines have time for a budget of {largest}."
 
 
 def why_left_out(order: batching_pb2.LeftOutOrder) -> str:

@@ -4,15 +4,20 @@ Each model is a subpackage. The public names are those in `__all__`, here and th
 """
 
 from robustfab_models.faults import Fault, InvalidInputError
+from robustfab_models.risk import Distribution, Risk, SimulatedRisk, Simulation
 from robustfab_models.shop import Operation, Tool
 from robustfab_models.solving import Limit, Options, Termination, TerminationReason
 
 __all__ = [
+    "Distribution",
     "Fault",
     "InvalidInputError",
     "Limit",
     "Operation",
     "Options",
+    "Risk",
+    "SimulatedRisk",
+    "Simulation",
     "Termination",
     "TerminationReason",
     "Tool",

@@ -15,12 +15,16 @@ def check_line_size(faults: Faults, workpieces: int, machines: int) -> None:
     faults.size("line", workpieces * machines, MOST_CELLS, "workpieces x machines")
 
 
+def loading_model_size(periods: int, machines: int, tools: int, parts: int, operations: int) -> int:
+    return periods * (parts + operations + machines * (tools + 1))
+
+
 def check_loading_size(
     faults: Faults, periods: int, machines: int, tools: int, parts: int, operations: int
 ) -> None:
     faults.size("problem.periods", periods, MOST_PERIODS, "periods")
     faults.size("problem.machines", machines, MOST_LOADING_MACHINES, "machines")
-    size = periods * (parts + operations + machines * (tools + 1))
+    size = loading_model_size(periods, machines, tools, parts, operations)
     faults.size(
         "problem", size, LARGEST_LOADING, "periods x (parts + operations + machines x tools)"
     )

@@ -72,6 +72,7 @@ class Clock:
 
     def __init__(self, seconds: float, already_spent: float = 0.0) -> None:
         self._start = _now() - already_spent
+        self.length = seconds
         self.end = self._start + seconds
 
     @property

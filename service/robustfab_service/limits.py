@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from robustfab.v1 import batching_pb2, buffers_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
 from robustfab_models import sizes
 from robustfab_models.faults import Faults
 
@@ -13,11 +13,13 @@ TOOLS = 50_000
 ORDERS = 50_000
 PARTS = 50_000
 OPERATIONS = 500_000
+BATCH_SWEEP = 5_000_000
+LOADING_SWEEP = 2_000_000
 
 Size = dict[str, int]
 
 
-def batching_size(request: batching_pb2.SelectBatchRequest, faults: Faults) -> Size:
+def batching_size(request: Any, faults: Faults) -> Size:
     problem = request.problem
     size = {"orders": len(problem.orders), "tools": len(problem.tools)}
     faults.size("problem.orders", size["orders"], ORDERS, "orders")
@@ -26,6 +28,19 @@ def batching_size(request: batching_pb2.SelectBatchRequest, faults: Faults) -> S
         size["operations"] = sum(len(o.operations) + len(o.tool_ids) for o in problem.orders)
         faults.size("problem.orders", size["operations"], OPERATIONS, "operations and tool_ids")
     return size
+
+
+def batch_evaluation_size(request: batching_pb2.EvaluateBatchRequest, faults: Faults) -> Size:
+    faults.size("order_ids", len(request.order_ids), ORDERS, "orders")
+    return batching_size(request, faults)
+
+
+def batch_sweep_size(request: batching_pb2.SweepBatchRequest, faults: Faults) -> Size:
+    size, budgets = batching_size(request, faults), len(request.budgets)
+    faults.size("budgets", budgets, sizes.MOST_SWEEP_STEPS, "budgets")
+    measure = "budgets x (orders + operations + tools)"
+    faults.size("budgets", budgets * sum(size.values()), BATCH_SWEEP, measure)
+    return size | {"budgets": budgets}
 
 
 def loading_size(request: Any, faults: Faults) -> Size:
@@ -37,6 +52,21 @@ def loading_size(request: Any, faults: Faults) -> Size:
     size["operations"] = sum(len(part.operations) for part in problem.parts[:PARTS])
     sizes.check_loading_size(faults, **size)
     return size
+
+
+def loading_evaluation_size(request: loading_pb2.EvaluateLoadingRequest, faults: Faults) -> Size:
+    for field in ("production", "tool_loads"):
+        faults.size(field, len(getattr(request, field)), sizes.LARGEST_LOADING, "entries")
+    return loading_size(request, faults)
+
+
+def loading_sweep_size(request: loading_pb2.SweepLoadingRequest, faults: Faults) -> Size:
+    size = loading_size(request, faults)
+    budgets = len(request.budgets) + len(request.workpiece_budgets)
+    faults.size("budgets", budgets, sizes.MOST_SWEEP_STEPS, "budgets")
+    model = sizes.loading_model_size(**size)
+    faults.size("budgets", budgets * model, LOADING_SWEEP, "budgets x the model's size")
+    return size | {"budgets": budgets}
 
 
 def line_size(request: Any, faults: Faults) -> Size:

@@ -94,10 +94,42 @@ _TABLE = [
         limits.batching_size,
     ),
     Operation(
+        _BATCHING["EvaluateBatch"],
+        "batching.evaluation:evaluate_batch",
+        "check_batch_evaluation",
+        limits.batch_evaluation_size,
+        Slicing.WHOLE,
+    ),
+    Operation(
+        _BATCHING["SweepBatch"],
+        "batching.sweep:sweep_batch",
+        "check_batch_sweep",
+        limits.batch_sweep_size,
+    ),
+    Operation(
+        _BATCHING["PlanBatches"],
+        "batching.rolling:plan_batches",
+        "check_batch_plan",
+        limits.batching_size,
+    ),
+    Operation(
         _LOADING["PlanLoading"],
         "loading.planning:plan_loading",
         "check_planning",
         limits.loading_size,
+    ),
+    Operation(
+        _LOADING["EvaluateLoading"],
+        "loading.evaluation:evaluate_loading",
+        "check_loading_evaluation",
+        limits.loading_evaluation_size,
+        Slicing.WHOLE,
+    ),
+    Operation(
+        _LOADING["SweepLoading"],
+        "loading.sweep:sweep_loading",
+        "check_loading_sweep",
+        limits.loading_sweep_size,
     ),
     Operation(
         _BUFFERS["EvaluateLine"],

@@ -1,32 +1,27 @@
-"""The batching commands."""
+"""The batching commands. Each takes a spreadsheet, its own request, or one for SelectBatch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
-from robustfab.v1.batching_pb2 import BatchingProblem, Budget, SelectBatchRequest
+import typer
+
+from robustfab.v1 import batching_pb2
+from robustfab.v1.batching_pb2 import Budget
 from robustfab_client.commands.invocation import (
-    File,
-    Json,
+    NO_PLAN,
     ServerFlags,
     SolveFlags,
     assign,
     exit_for,
     flag,
-    print_json,
+    numbers,
     tool_budgets,
 )
-from robustfab_client.request_files import read_request
-from robustfab_client.views.batching import show_selection
-
-
-@dataclass(frozen=True)
-class ShiftFlags:
-    available_time: Annotated[float | None, flag("The length of the shift.", "Shift")] = None
-    magazine_slots: Annotated[int | None, flag("The slots in the magazine.", "Shift")] = None
-
-    def apply(self, problem: BatchingProblem) -> None:
-        assign(problem, available_time=self.available_time, magazine_slots=self.magazine_slots)
+from robustfab_client.commands.orders import OrderFlags, OrdersFile
+from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
+from robustfab_client.commands.simulation import SimulationFlags, share
+from robustfab_client.request_files import InputError
 
 
 @dataclass(frozen=True)
@@ -43,25 +38,137 @@ class BudgetFlags:
 
 
 def batch(
-    file: File,
-    shift: ShiftFlags,
+    file: OrdersFile,
+    orders: OrderFlags,
     budget: BudgetFlags,
+    simulation: SimulationFlags,
     solving: SolveFlags,
     server: ServerFlags,
-    json: Json = False,
+    output: PlanOutputFlags,
+    target_risk: Annotated[
+        str | None,
+        flag("In place of a budget: the share of shifts that may overrun.", "Risk", metavar="5%"),
+    ] = None,
 ) -> None:
     """Choose the orders to run this shift."""
-    request = read_request(file, SelectBatchRequest)
-    shift.apply(request.problem)
+    output.check(file)
+    request, _ = orders.read(file, batching_pb2.SelectBatchRequest)
+    if target_risk is not None:
+        request.ClearField("budget")
+        request.target_risk.overrun_chance = share(target_risk, "--target-risk")
+    elif budget.gamma is not None or budget.total_gamma is not None or budget.tool_gamma:
+        request.ClearField("target_risk")
+    if request.HasField("target_risk"):
+        simulation.apply(request.target_risk.simulation)
+    elif simulation != SimulationFlags():
+        raise InputError("a simulation needs --target-risk; or use evaluate-batch or sweep-batch")
     budget.apply(request.budget)
     solving.apply(request.options)
     with server.client("batching") as client:
         reply = client.select_batch(request)
-    if json:
-        print_json(reply)
-    else:
-        show_selection(reply, request.problem)
+    output.present(request, reply)
     exit_for(reply.termination)
 
 
-COMMANDS: list[Callable[..., None]] = [batch]
+def sweep_batch(
+    file: OrdersFile,
+    orders: OrderFlags,
+    budget: BudgetFlags,
+    simulation: SimulationFlags,
+    solving: SolveFlags,
+    server: ServerFlags,
+    output: OutputFlags,
+    gammas: Annotated[
+        str | None, flag("Budgets per tool to try. By default 0..5.", "Budget", metavar="0,0.5,1")
+    ] = None,
+    total_gammas: Annotated[
+        str | None, flag("Or total budgets to try.", "Budget", metavar="0..5")
+    ] = None,
+    stable: Annotated[bool, flag("Never take a dropped order back.", "Budget", "--stable")] = False,
+    penalty: Annotated[
+        float | None, flag("Stable, but a dropped order loses only this share of weight.", "Budget")
+    ] = None,
+) -> None:
+    """See what each budget costs, what drops out, and what risk is left."""
+    output.check(file)
+    request, plain = orders.read(file, batching_pb2.SweepBatchRequest)
+    if gammas is not None and total_gammas is not None:
+        raise InputError("give --gammas or --total-gammas, not both")
+    if gammas is None and total_gammas is None and request.budgets:
+        for one in request.budgets:
+            budget.apply(one)
+    else:
+        base = plain.budget if plain else Budget()
+        budget.apply(base)
+        field, name, text = "per_tool", "--gammas", gammas or "0..5"
+        if total_gammas is not None:
+            field, name, text = "total", "--total-gammas", total_gammas
+        del request.budgets[:]
+        for gamma in numbers(text, name):
+            request.budgets.append(base)
+            setattr(request.budgets[-1], field, gamma)
+    if stable or penalty is not None:
+        request.stable.SetInParent()
+        assign(request.stable, penalty=penalty)
+    simulation.apply(request.simulation)
+    solving.apply(request.options)
+    with server.client("batching") as client:
+        reply = client.sweep_batch(request)
+    output.present(request, reply)
+    exit_for(*(step.termination for step in reply.steps))
+
+
+def evaluate_batch(
+    file: OrdersFile,
+    orders: OrderFlags,
+    budget: BudgetFlags,
+    simulation: SimulationFlags,
+    solving: SolveFlags,
+    server: ServerFlags,
+    output: OutputFlags,
+    chosen: Annotated[
+        list[str] | None,
+        flag("Your batch. By default every order.", "Shift", "--orders", metavar="P1,P2"),
+    ] = None,
+) -> None:
+    """See whether your own batch holds, and how risky it is. Status 3 if it does not hold."""
+    output.check(file)
+    request, plain = orders.read(file, batching_pb2.EvaluateBatchRequest)
+    ids = [order.id for order in request.problem.orders]
+    if chosen:
+        # An id may itself hold a comma.
+        request.order_ids[:] = [
+            name for entry in chosen for name in ([entry] if entry in ids else entry.split(","))
+        ]
+    elif plain or not request.order_ids:
+        request.order_ids[:] = ids
+    budget.apply(request.budget)
+    simulation.apply(request.simulation)
+    solving.apply(request.options)
+    with server.client("batching") as client:
+        reply = client.evaluate_batch(request)
+    output.present(request, reply)
+    if not reply.holds:
+        raise typer.Exit(NO_PLAN)
+
+
+def plan_batches(
+    file: OrdersFile,
+    orders: OrderFlags,
+    budget: BudgetFlags,
+    solving: SolveFlags,
+    server: ServerFlags,
+    output: PlanOutputFlags,
+) -> None:
+    """Plan one batch after another, until no order is left."""
+    output.check(file)
+    request, _ = orders.read(file, batching_pb2.PlanBatchesRequest)
+    budget.apply(request.budget)
+    solving.apply(request.options)
+    with server.client("batching") as client:
+        reply = client.plan_batches(request)
+    output.present(request, reply)
+    exit_for(reply.termination)
+
+
+COMMANDS: list[Callable[..., None]] = [batch, sweep_batch, evaluate_batch, plan_batches]

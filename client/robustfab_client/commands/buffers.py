@@ -10,17 +10,15 @@ from robustfab.v1.buffers_pb2 import FailureBudget, FindBufferBoundsRequest
 from robustfab_client.commands.following import solve_as_job
 from robustfab_client.commands.invocation import (
     File,
-    Json,
     ServerFlags,
     SolveFlags,
     assign,
     exit_for,
     flag,
     numbers,
-    print_json,
 )
+from robustfab_client.commands.output import OutputFlags
 from robustfab_client.request_files import InputError, read_either, read_request
-from robustfab_client.views import buffers as views
 
 
 class Method(enum.Enum):
@@ -65,19 +63,17 @@ def bounds(
     failures: FailureFlags,
     solving: SolveFlags,
     server: ServerFlags,
-    json: Json = False,
+    output: OutputFlags,
 ) -> None:
     """Find how much buffer space a line needs, at best and at worst. Ctrl-C stops early."""
+    output.check(file)
     request = read_request(file, FindBufferBoundsRequest)
     target.apply(request)
     failures.apply(request)
     solving.apply(request.options)
     with server.client("buffers", jobs=True) as client:
         reply = solve_as_job(client, request)
-    if json:
-        print_json(reply)
-    else:
-        views.show_bounds(reply, request.line)
+    output.present(request, reply)
     exit_for(reply.termination)
 
 
@@ -86,13 +82,14 @@ def sweep_bounds(
     target: TargetFlags,
     solving: SolveFlags,
     server: ServerFlags,
+    output: OutputFlags,
     gammas: Annotated[
         str | None, flag("Numbers of failures to try.", "Line", metavar="0..5")
     ] = None,
     machine: Annotated[str | None, flag("The machine to vary. By default all.", "Line")] = None,
-    json: Json = False,
 ) -> None:
     """Find the buffer bounds under each of several failure budgets."""
+    output.check(file)
     request, plain = read_either(
         file, buffers_pb2.SweepBufferBoundsRequest, FindBufferBoundsRequest
     )
@@ -115,10 +112,7 @@ def sweep_bounds(
     solving.apply(request.options)
     with server.client("buffers", jobs=True) as client:
         reply = solve_as_job(client, request)
-    if json:
-        print_json(reply)
-    else:
-        views.show_bounds_sweep(reply)
+    output.present(request, reply)
     exit_for(*(step.bounds.termination for step in reply.steps))
 
 
@@ -128,12 +122,13 @@ def evaluate_line(
     failures: FailureFlags,
     solving: SolveFlags,
     server: ServerFlags,
+    output: OutputFlags,
     buffers: Annotated[
         str | None, flag("The slots in each buffer.", "Line", metavar="1,2,1")
     ] = None,
-    json: Json = False,
 ) -> None:
     """See how a line runs with given buffers."""
+    output.check(file)
     request, _ = read_either(file, buffers_pb2.EvaluateLineRequest, FindBufferBoundsRequest)
     if buffers is not None:
         request.buffers[:] = numbers(buffers, "--buffers", int)
@@ -142,10 +137,7 @@ def evaluate_line(
     solving.apply(request.options)
     with server.client("buffers") as client:
         reply = client.evaluate_line(request)
-    if json:
-        print_json(reply)
-    else:
-        views.show_line(reply)
+    output.present(request, reply)
 
 
 def allocate(
@@ -153,11 +145,12 @@ def allocate(
     target: TargetFlags,
     solving: SolveFlags,
     server: ServerFlags,
+    output: OutputFlags,
     max_cost: Annotated[float | None, flag("Find the fastest within this cost.", "Line")] = None,
     method: Annotated[Method | None, flag("By default exact search.", "Solving")] = None,
-    json: Json = False,
 ) -> None:
     """Find the cheapest buffers for known times. A failure budget in the file plays no part."""
+    output.check(file)
     request, _ = read_either(file, buffers_pb2.AllocateBuffersRequest, FindBufferBoundsRequest)
     if max_cost is not None:
         _clear_targets(request)
@@ -166,10 +159,7 @@ def allocate(
     solving.apply(request.options)
     with server.client("buffers") as client:
         reply = client.allocate_buffers(request)
-    if json:
-        print_json(reply)
-    else:
-        views.show_allocation(reply)
+    output.present(request, reply)
     exit_for(reply.termination)
 
 

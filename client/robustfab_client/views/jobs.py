@@ -1,22 +1,12 @@
 """Jobs in the terminal."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import UTC
-from typing import Any
 
 from robustfab.v1.jobs_pb2 import Job, JobState
-from robustfab_client.views import batching, buffers, loading
+from robustfab_client.views.replies import show_reply
 from robustfab_client.views.terminal import say, table
 from robustfab_client.wording import number
-
-_RESULTS: dict[str, Callable[[Any], None]] = {
-    "select_batch": batching.show_selection,
-    "plan_loading": loading.show_loading,
-    "evaluate_line": buffers.show_line,
-    "allocate_buffers": buffers.show_allocation,
-    "find_buffer_bounds": buffers.show_bounds,
-    "sweep_buffer_bounds": buffers.show_bounds_sweep,
-}
 
 
 def state(job: Job) -> str:
@@ -60,4 +50,4 @@ def show_job(job: Job) -> None:
         say(job.error.message)
     if field := job.WhichOneof("result"):
         say()
-        _RESULTS[field](getattr(job, field))
+        show_reply(getattr(job, field))

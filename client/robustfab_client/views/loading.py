@@ -2,9 +2,23 @@
 
 from collections import defaultdict
 
-from robustfab.v1.loading_pb2 import LoadingPlan, PlanLoadingResponse
+from robustfab.v1.loading_pb2 import (
+    EvaluateLoadingResponse,
+    LoadingPlan,
+    PlanLoadingResponse,
+    SweepLoadingResponse,
+)
+from robustfab_client.views import risk
 from robustfab_client.views.terminal import say, table
-from robustfab_client.wording import count, listing, number, outcome
+from robustfab_client.wording import (
+    budget_in_words,
+    count,
+    listing,
+    loading_withstood,
+    number,
+    outcome,
+    proof,
+)
 
 
 def show_loading(reply: PlanLoadingResponse) -> None:
@@ -12,6 +26,39 @@ def show_loading(reply: PlanLoadingResponse) -> None:
     say(f"Make {pieces}, for a result of {number(reply.termination.objective)}.", "bold")
     say(outcome(reply.termination))
     show_plan(reply.plan)
+
+
+def show_evaluation(reply: EvaluateLoadingResponse) -> None:
+    verdict = "holds in the worst case within the budget" if reply.holds else "does not hold"
+    say(f"The plan {verdict}. Its result is {number(reply.objective)}.", "bold")
+    for violation in reply.violations:
+        say(violation)
+    say(loading_withstood(reply))
+    if reply.HasField("risk"):
+        risk.show_risk(reply.risk)
+    show_plan(reply.plan)
+
+
+def show_sweep(reply: SweepLoadingResponse) -> None:
+    nominal = f"{number(reply.nominal.objective)} ({proof(reply.nominal)})"
+    say(f"With no disruption the result is {nominal}.", "bold")
+    table(
+        "",
+        ["Budget", ">Pieces", ">Result", ">Loss", *risk.COLUMNS, "Proof", "Fewer of"],
+        (
+            [
+                budget_in_words(step.budget if step.HasField("budget") else step.workpiece_budget),
+                number(step.plan.total_production),
+                number(step.termination.objective),
+                number(step.loss),
+                *risk.cells(step.risk),
+                proof(step.termination),
+                listing([f"{one.part_id} ({number(one.quantity)})" for one in step.dropped], 6),
+            ]
+            for step in reply.steps
+        ),
+    )
+    risk.show_assumptions(reply.steps[0].risk)
 
 
 def show_plan(plan: LoadingPlan) -> None:

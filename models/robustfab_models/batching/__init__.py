@@ -7,18 +7,34 @@ from robustfab_models.batching.batch import (
     LeftOutOrder,
     LeftOutReason,
 )
+from robustfab_models.batching.evaluation import BatchEvaluation, evaluate_batch
 from robustfab_models.batching.problem import BatchingProblem, Budget, Order
+from robustfab_models.batching.risk import LargestBudget
+from robustfab_models.batching.rolling import BatchPlan, PlannedBatch, plan_batches
 from robustfab_models.batching.selection import BatchSelection, select_batch
+from robustfab_models.batching.sweep import BatchSweep, BatchSweepStep, Stability, sweep_batch
+from robustfab_models.batching.targeting import TargetRisk
 
 __all__ = [
     "Batch",
+    "BatchEvaluation",
+    "BatchPlan",
     "BatchSelection",
+    "BatchSweep",
+    "BatchSweepStep",
     "BatchingProblem",
     "Budget",
     "Conflict",
     "Disruption",
+    "LargestBudget",
     "LeftOutOrder",
     "LeftOutReason",
     "Order",
+    "PlannedBatch",
+    "Stability",
+    "TargetRisk",
+    "evaluate_batch",
+    "plan_batches",
     "select_batch",
+    "sweep_batch",
 ]

@@ -1,121 +1,76 @@
-"""What a batch means for the planner, worked out with no solver."""
+"""Judging the caller's own batch."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, Mask, group_sums
-from robustfab_models.batching.batch import Batch, Conflict, Disruption, LeftOutOrder, LeftOutReason
-from robustfab_models.batching.instance import Instance
-from robustfab_models.batching.problem import BatchingProblem
-from robustfab_models.batching.tally import shrink_conflict, tally_of, use_with_each
-from robustfab_models.faults import listing, quoted
-from robustfab_models.shop import tool_ids
-from robustfab_models.tolerance import excess, stretched
+from robustfab_models.batching.batch import Batch
+from robustfab_models.batching.description import describe, ids_of, missing, shortfalls
+from robustfab_models.batching.instance import instance_of
+from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.risk import LargestBudget, batch_risk, largest_budget
+from robustfab_models.faults import Faults, listing, quoted
+from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation
+from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options
 
 
-def order_ids(problem: BatchingProblem, orders: Mask) -> tuple[str, ...]:
-    return tuple(problem.orders[order].id for order in np.flatnonzero(orders).tolist())
+@dataclass(frozen=True)
+class BatchEvaluation:
+    holds: bool
+    detail: str
+    batch: Batch
+    missing_time: float
+    missing_slots: int
+    missing_order_ids: tuple[str, ...]
+    largest_budget: LargestBudget | None
+    risk: Risk
 
 
-def describe(
+def check_batch_evaluation(
     problem: BatchingProblem,
-    instance: Instance,
-    batch: Mask,
-    left_out: tuple[LeftOutOrder, ...] = (),
-) -> Batch:
-    tools = tool_ids(problem.tools)
-    needs, shares = instance.worst_case(batch)
-    extras = shares * instance.need_deviations[needs]
-    by_size = np.argsort(-extras, kind="stable")
-    disruptions = zip(
-        instance.need_orders[needs[by_size]].tolist(),
-        instance.need_tools[needs[by_size]].tolist(),
-        shares[by_size].tolist(),
-        extras[by_size].tolist(),
-        strict=True,
+    order_ids: Sequence[str],
+    budget: Budget = NO_BUDGET,
+    simulation: Simulation = DEFAULT_SIMULATION,
+    options: Options = DEFAULT_OPTIONS,
+) -> None:
+    with Faults() as faults:
+        budget.check(faults, problem.check(faults))
+        known = {order.id for order in problem.orders}
+        for index, order_id in enumerate(order_ids):
+            faults.known(f"order_ids[{index}]", order_id, known, "order")
+        faults.distinct("order_ids", order_ids)
+        simulation.check(faults)
+        options.check(faults)
+
+
+def evaluate_batch(
+    problem: BatchingProblem,
+    order_ids: Sequence[str],
+    budget: Budget = NO_BUDGET,
+    simulation: Simulation = DEFAULT_SIMULATION,
+    options: Options = DEFAULT_OPTIONS,
+) -> BatchEvaluation:
+    """Whether these orders hold as a batch, how much they withstand, and their risk."""
+    clock = Clock(options.time_limit)
+    check_batch_evaluation(problem, order_ids, budget, simulation, options)
+    instance, wanted = instance_of(problem, budget), set(order_ids)
+    chosen = np.array([order.id in wanted for order in problem.orders], dtype=np.bool_)
+    batch = describe(problem, instance, chosen)
+    time, slots = missing(instance, batch.worst_case_time, batch.used_slots)
+    absent = ids_of(problem, instance.required & ~chosen)
+    reasons = [f"it needs {shortfalls(instance, time, slots)}"] if time or slots else []
+    if absent:
+        reasons.append(f"it lacks the required {listing([quoted(name) for name in absent])}")
+    return BatchEvaluation(
+        holds=not reasons,
+        detail=f"The batch does not hold: {'; and '.join(reasons)}."
+        if reasons
+        else "The batch holds in the worst case within the budget.",
+        batch=batch,
+        missing_time=time,
+        missing_slots=slots,
+        missing_order_ids=absent,
+        largest_budget=largest_budget(instance, chosen),
+        risk=batch_risk(instance, chosen, simulation, [options.seed], clock),
     )
-    return Batch(
-        order_ids=order_ids(problem, batch),
-        tool_ids=tuple(tools[tool] for tool in np.flatnonzero(instance.mounted(batch)[:-1])),
-        weight=instance.weight(batch),
-        used_slots=instance.used_slots(batch),
-        nominal_time=instance.nominal_time(batch),
-        worst_case_time=instance.worst_case_time(batch),
-        disruptions=tuple(
-            Disruption(problem.orders[order].id, tools[tool], share, extra)
-            for order, tool, share, extra in disruptions
-        ),
-        left_out=left_out,
-    )
-
-
-def use_alone(instance: Instance) -> tuple[Floats, Ints]:
-    """The worst-case time and the slots of each order as a batch of its own."""
-    orders, count = instance.need_orders, instance.order_count
-    slots = group_sums(orders, instance.tool_slots[instance.need_tools], count).astype(np.int64)
-    shares = np.minimum(instance.gammas[instance.need_tools], 1.0)
-    times = instance.times + group_sums(orders, shares * instance.need_deviations, count)
-    capped = np.flatnonzero(group_sums(orders, shares, count) > instance.total_gamma)
-    if len(capped):
-        times[capped], _ = use_with_each(tally_of(instance, np.zeros(count, np.bool_)), capped)
-    return times, slots
-
-
-def never_fitting(instance: Instance) -> Mask:
-    times, slots = use_alone(instance)
-    return (times > stretched(instance.available_time)) | (slots > instance.magazine_slots)
-
-
-def explain_left_out(
-    problem: BatchingProblem, instance: Instance, batch: Mask, left_out: Mask
-) -> tuple[LeftOutOrder, ...]:
-    """What each order lacks: alone if it can never fit, or else beside the batch."""
-    never = never_fitting(instance)
-    times, slots = use_alone(instance)
-    crowded = np.flatnonzero(left_out & ~never)
-    if len(crowded):
-        times[crowded], slots[crowded] = use_with_each(tally_of(instance, batch), crowded)
-    return tuple(
-        LeftOutOrder(
-            problem.orders[order].id,
-            LeftOutReason.NEVER_FITS if never[order] else LeftOutReason.NO_ROOM,
-            *missing(instance, float(times[order]), int(slots[order])),
-        )
-        for order in np.flatnonzero(left_out).tolist()
-    )
-
-
-def missing(instance: Instance, time: float, slots: int) -> tuple[float, int]:
-    """The time beyond the shift, and the slots beyond the magazine."""
-    return excess(time, instance.available_time), int(max(slots - instance.magazine_slots, 0))
-
-
-def find_conflict(problem: BatchingProblem, instance: Instance) -> Conflict:
-    """A smallest-by-inclusion set of the required orders that does not fit."""
-    tally = tally_of(instance, instance.required)
-    # Dropping the short orders first leaves few long ones, which are easier to act on.
-    shortest_first = np.argsort(instance.times, kind="stable")
-    shrink_conflict(tally, shortest_first[instance.required[shortest_first]])
-    orders = tally.batch
-    return Conflict(
-        order_ids(problem, orders),
-        *missing(instance, instance.worst_case_time(orders), instance.used_slots(orders)),
-    )
-
-
-def conflict_in_words(conflict: Conflict, instance: Instance) -> str:
-    def shortfalls() -> Iterator[str]:
-        if conflict.missing_time:
-            time = instance.available_time
-            yield (
-                f"a worst-case time of {time + conflict.missing_time:.10g}, "
-                f"but available_time is {time:.10g}"
-            )
-        if conflict.missing_slots:
-            slots = int(instance.magazine_slots)
-            yield f"{slots + conflict.missing_slots} slots, but magazine_slots is {slots}"
-
-    names = listing([quoted(order_id) for order_id in conflict.order_ids])
-    subject = f"orders {names} need" if len(conflict.order_ids) > 1 else f"order {names} needs"
-    return f"The required {subject} {', and '.join(shortfalls())}."

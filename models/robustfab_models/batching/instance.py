@@ -78,14 +78,19 @@ class Instance:
         )
 
     def restricted(self, orders: Mask) -> "Instance":
+        return self.subset(np.flatnonzero(orders))
+
+    def subset(self, orders: Ints) -> "Instance":
         """The same problem with only these orders."""
-        needs = orders[self.need_orders]
+        firsts = self.need_starts[orders]
+        counts = self.need_starts[orders + 1] - firsts
+        needs = np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
         return replace(
             self,
             weights=self.weights[orders],
             times=self.times[orders],
             required=self.required[orders],
-            need_orders=(np.cumsum(orders) - 1)[self.need_orders[needs]],
+            need_orders=np.repeat(np.arange(len(orders)), counts),
             need_tools=self.need_tools[needs],
             need_deviations=self.need_deviations[needs],
         )

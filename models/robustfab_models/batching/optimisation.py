@@ -25,10 +25,20 @@ class Choice(NamedTuple):
     limit: Limit
 
 
-def best_batch(instance: Instance, clock: Clock, options: Options) -> Choice:
-    """The required orders must fit. No further order fits beside the batch returned."""
+def best_batch(
+    instance: Instance,
+    clock: Clock,
+    options: Options,
+    hint: Mask | None = None,
+    bound: float = math.inf,
+) -> Choice:
+    """The required orders must fit. No further order fits beside the batch returned.
+
+    `hint` is a batch for a similar instance, and `bound` one that is known already.
+    """
     kept = contenders(instance)
-    choice = _optimise(simplified(instance.restricted(kept)), clock, options)
+    hint = None if hint is None else hint[kept]
+    choice = _optimise(simplified(instance.restricted(kept)), clock, options, hint, bound)
     batch = np.zeros_like(kept)
     batch[kept] = choice.batch
     batch = filled(instance, batch)
@@ -37,9 +47,13 @@ def best_batch(instance: Instance, clock: Clock, options: Options) -> Choice:
     return Choice(batch, max(choice.bound, instance.weight(batch)), choice.limit)
 
 
-def _optimise(instance: Instance, clock: Clock, options: Options) -> Choice:
+def _optimise(
+    instance: Instance, clock: Clock, options: Options, hint: Mask | None, bound: float
+) -> Choice:
     batch = filled(instance, instance.required)
-    bound = float(instance.weights.sum())
+    if hint is not None:
+        batch = max(filled(instance, instance.required, hint), batch, key=instance.weight)
+    bound = min(bound, float(instance.weights.sum()))
     if closed(instance.weight(batch), bound, options):
         return Choice(batch, bound, Limit.TIME)
     if len(instance.need_orders) > _MOST_NEEDS_FOR_CBC:

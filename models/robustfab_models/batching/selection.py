@@ -1,25 +1,23 @@
 """Selecting one batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from robustfab_models.batching.batch import Batch, Conflict
-from robustfab_models.batching.evaluation import (
-    conflict_in_words,
-    describe,
-    explain_left_out,
-    find_conflict,
-)
-from robustfab_models.batching.instance import instance_of
-from robustfab_models.batching.optimisation import best_batch
+from robustfab_models.batching.description import describe, explain_left_out, refusal
+from robustfab_models.batching.instance import Instance, instance_of
+from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.targeting import TargetRisk, fresh_risk, meet_target
 from robustfab_models.faults import Faults
+from robustfab_models.risk import Risk
 from robustfab_models.solving import (
     DEFAULT_OPTIONS,
     Clock,
+    Limit,
     Options,
     Termination,
+    TerminationReason,
     conclude,
-    infeasible,
 )
 
 
@@ -30,27 +28,79 @@ class BatchSelection:
     termination: Termination
     batch: Batch | None = None
     conflict: Conflict | None = None
+    chosen_budget: Budget | None = None
+    risk: Risk | None = None
 
 
-def check_selection(problem: BatchingProblem, budget: Budget, options: Options) -> None:
+def check_selection(
+    problem: BatchingProblem,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    target_risk: TargetRisk | None = None,
+) -> None:
     with Faults() as faults:
         budget.check(faults, problem.check(faults))
         options.check(faults)
+        if target_risk:
+            target_risk.check(faults)
+            if budget != NO_BUDGET:
+                faults.add("target_risk", "give a budget or a target_risk, not both")
 
 
 def select_batch(
-    problem: BatchingProblem, budget: Budget = NO_BUDGET, options: Options = DEFAULT_OPTIONS
+    problem: BatchingProblem,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    target_risk: TargetRisk | None = None,
 ) -> BatchSelection:
-    """The batch of greatest weight that fits in the worst case within the budget."""
+    """The batch of greatest weight that fits in the worst case within the budget.
+
+    With a target risk in place of a budget, it looks for the total budget that keeps to it.
+    """
     clock = Clock(options.time_limit)
-    check_selection(problem, budget, options)
+    check_selection(problem, budget, options, target_risk)
     instance = instance_of(problem, budget)
     if not instance.holds(instance.required):
-        conflict = find_conflict(problem, instance)
-        detail = conflict_in_words(conflict, instance)
-        return BatchSelection(infeasible(detail, clock), conflict=conflict)
-    chosen, bound, limit = best_batch(instance, clock, options)
-    batch = describe(
-        problem, instance, chosen, explain_left_out(problem, instance, chosen, ~chosen)
+        termination, conflict = refusal(problem, instance, clock)
+        return BatchSelection(termination, conflict=conflict)
+    # Explaining the orders left out takes about as long as reading them did.
+    solving = Clock(max(clock.remaining - clock.elapsed, clock.remaining / 2))
+    if target_risk:
+        return _select_for_risk(problem, instance, target_risk, solving, clock, options)
+    return _selection(problem, instance, best_batch(instance, solving, options), clock, options)
+
+
+def _selection(
+    problem: BatchingProblem, instance: Instance, choice: Choice, clock: Clock, options: Options
+) -> BatchSelection:
+    left_out = explain_left_out(problem, instance, choice.batch, ~choice.batch)
+    batch = describe(problem, instance, choice.batch, left_out)
+    return BatchSelection(conclude(batch.weight, choice.bound, choice.limit, clock, options), batch)
+
+
+def _select_for_risk(
+    problem: BatchingProblem,
+    instance: Instance,
+    target: TargetRisk,
+    solving: Clock,
+    clock: Clock,
+    options: Options,
+) -> BatchSelection:
+    trial = meet_target(instance, target, solving.share(0.9), options)
+    if trial is None:
+        detail = "No batch with the required orders was found whose risk is within the target."
+        reason = TerminationReason.NO_SOLUTION
+        return BatchSelection(
+            Termination(reason, Limit.METHOD, solve_time=clock.elapsed, detail=detail)
+        )
+    risk = fresh_risk(trial.instance, trial.choice.batch, target, solving, options)
+    selection = _selection(problem, trial.instance, trial.choice, clock, options)
+    total = trial.instance.total_gamma
+    detail = f"The target led to a total budget of {total:.6g}. For that budget: "
+    detail += selection.termination.detail[0].lower() + selection.termination.detail[1:]
+    return replace(
+        selection,
+        termination=replace(selection.termination, detail=detail),
+        chosen_budget=Budget(total=total),
+        risk=risk,
     )
-    return BatchSelection(conclude(batch.weight, bound, limit, clock, options), batch)

@@ -1,5 +1,6 @@
 """Machine loading: tools and quantities by machine and period. After Sodhi, Askin and Sen."""
 
+from robustfab_models.loading.evaluation import LoadingEvaluation, evaluate_loading
 from robustfab_models.loading.plan import (
     LoadingDisruption,
     LoadingPlan,
@@ -19,12 +20,22 @@ from robustfab_models.loading.problem import (
     WorkpieceBudget,
     WorkpieceOverride,
 )
+from robustfab_models.loading.sweep import (
+    DroppedPieces,
+    LoadingSweep,
+    LoadingSweepStep,
+    sweep_loading,
+)
 
 __all__ = [
+    "DroppedPieces",
     "LoadingBudget",
     "LoadingDisruption",
+    "LoadingEvaluation",
     "LoadingPlan",
     "LoadingProblem",
+    "LoadingSweep",
+    "LoadingSweepStep",
     "Machine",
     "MachineLoad",
     "Part",
@@ -36,5 +47,7 @@ __all__ = [
     "ToolLoad",
     "WorkpieceBudget",
     "WorkpieceOverride",
+    "evaluate_loading",
     "plan_loading",
+    "sweep_loading",
 ]

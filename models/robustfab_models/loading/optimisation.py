@@ -32,10 +32,14 @@ class Choice(NamedTuple):
 
 
 def best_schedule(
-    instance: Instance, clock: Clock, options: Options, hint: Schedule | None = None
+    instance: Instance,
+    clock: Clock,
+    options: Options,
+    hint: Schedule | None = None,
+    bound: float = math.inf,
 ) -> Choice:
-    """`hint` is a plan for the same problem under another budget."""
-    solve = _Solve(instance, most_pieces(instance), clock, options)
+    """`hint` is a plan for the same problem under another budget, and `bound` one that is known."""
+    solve = _Solve(instance, most_pieces(instance), bound, clock, options)
     limit = solve.run(hint)
     schedule = solve.search.best
     if not instance.holds(schedule.quantities, schedule.loads):
@@ -44,9 +48,11 @@ def best_schedule(
 
 
 class _Solve:
-    def __init__(self, instance: Instance, most: Floats, clock: Clock, options: Options) -> None:
+    def __init__(
+        self, instance: Instance, most: Floats, bound: float, clock: Clock, options: Options
+    ) -> None:
         self._instance, self._most, self._clock, self._options = instance, most, clock, options
-        self._claims = [time_bound(instance, most)]
+        self._claims = [time_bound(instance, most), bound]
         self.search = Search(instance, most, self._claims[0], options.seed)
         self._useful = instance.mountable & (instance.worst_case_work(most) > 0)[:, :, None]
         self._all_fit = instance.allows(self._useful)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from robustfab_models.faults import Faults
-from robustfab_models.loading.evaluation import describe
+from robustfab_models.loading.description import describe
 from robustfab_models.loading.instance import Instance, instance_of
 from robustfab_models.loading.optimisation import Choice, best_schedule
 from robustfab_models.loading.plan import LoadingPlan

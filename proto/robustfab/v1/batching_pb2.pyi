@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from robustfab.v1 import risk_pb2 as _risk_pb2
 from robustfab.v1 import shop_pb2 as _shop_pb2
 from robustfab.v1 import solving_pb2 as _solving_pb2
 import builtins as _builtins
@@ -318,7 +319,7 @@ class Batch(_message.Message):
 
     @_builtins.property
     def left_out(self) -> _containers.RepeatedCompositeFieldContainer[Global___LeftOutOrder]:
-        """Every other order, in the request's order."""
+        """Every other order, in the request's order. Only SelectBatch lists them."""
 
     def __init__(
         self,
@@ -373,6 +374,34 @@ class Conflict(_message.Message):
 Global___Conflict: _TypeAlias = Conflict  # noqa: Y015
 
 @_typing.final
+class TargetRisk(_message.Message):
+    """A risk to keep to, in place of a budget."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OVERRUN_CHANCE_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
+    overrun_chance: _builtins.float
+    """The share of shifts that may overrun. From 0 to 1; by default 0, which is full protection."""
+    @_builtins.property
+    def simulation(self) -> _risk_pb2.Simulation:
+        """How the risk is measured. It needs at least 100 samples."""
+
+    def __init__(
+        self,
+        *,
+        overrun_chance: _builtins.float = ...,
+        simulation: _risk_pb2.Simulation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["simulation", b"simulation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["overrun_chance", b"overrun_chance", "simulation", b"simulation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TargetRisk: _TypeAlias = TargetRisk  # noqa: Y015
+
+@_typing.final
 class SelectBatchRequest(_message.Message):
     """Asks for the best batch."""
 
@@ -381,6 +410,7 @@ class SelectBatchRequest(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     BUDGET_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    TARGET_RISK_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___BatchingProblem:
         """The shift and the orders."""
@@ -393,16 +423,23 @@ class SelectBatchRequest(_message.Message):
     def options(self) -> _solving_pb2.Options:
         """Limits on the solve."""
 
+    @_builtins.property
+    def target_risk(self) -> Global___TargetRisk:
+        """In place of `budget`. Total budgets are then tried, and the best batch is kept whose risk is
+        within the target at the high end of its confidence interval.
+        """
+
     def __init__(
         self,
         *,
         problem: Global___BatchingProblem | None = ...,
         budget: Global___Budget | None = ...,
         options: _solving_pb2.Options | None = ...,
+        target_risk: Global___TargetRisk | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "target_risk", b"target_risk"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "target_risk", b"target_risk"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -417,17 +454,29 @@ class SelectBatchResponse(_message.Message):
     TERMINATION_FIELD_NUMBER: _builtins.int
     BATCH_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
+    CHOSEN_BUDGET_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def termination(self) -> _solving_pb2.Termination:
-        """How the solve ended. The objective is the batch's weight."""
+        """How the solve ended. The objective is the batch's weight. With a target risk, any proof or
+        bound is for the chosen budget.
+        """
 
     @_builtins.property
     def batch(self) -> Global___Batch:
-        """Absent only if the required orders do not fit."""
+        """Absent only if the required orders do not fit, or are too risky for the target."""
 
     @_builtins.property
     def conflict(self) -> Global___Conflict:
         """Present only if the required orders do not fit."""
+
+    @_builtins.property
+    def chosen_budget(self) -> Global___Budget:
+        """With a target risk: the budget that gave the batch."""
+
+    @_builtins.property
+    def risk(self) -> _risk_pb2.Risk:
+        """With a target risk: the batch's risk, on other samples than those that chose it."""
 
     def __init__(
         self,
@@ -435,11 +484,470 @@ class SelectBatchResponse(_message.Message):
         termination: _solving_pb2.Termination | None = ...,
         batch: Global___Batch | None = ...,
         conflict: Global___Conflict | None = ...,
+        chosen_budget: Global___Budget | None = ...,
+        risk: _risk_pb2.Risk | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "conflict", b"conflict", "termination", b"termination"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "chosen_budget", b"chosen_budget", "conflict", b"conflict", "risk", b"risk", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "conflict", b"conflict", "termination", b"termination"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "chosen_budget", b"chosen_budget", "conflict", b"conflict", "risk", b"risk", "termination", b"termination"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SelectBatchResponse: _TypeAlias = SelectBatchResponse  # noqa: Y015
+
+@_typing.final
+class EvaluateBatchRequest(_message.Message):
+    """Asks about the caller's own batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    ORDER_IDS_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> Global___BatchingProblem:
+        """The shift and the orders."""
+
+    @_builtins.property
+    def budget(self) -> Global___Budget:
+        """The disruptions to withstand. By default none."""
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """The time limit and the seed of the simulation."""
+
+    @_builtins.property
+    def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The batch: orders of the problem, each at most once."""
+
+    @_builtins.property
+    def simulation(self) -> _risk_pb2.Simulation:
+        """How to measure its risk."""
+
+    def __init__(
+        self,
+        *,
+        problem: Global___BatchingProblem | None = ...,
+        budget: Global___Budget | None = ...,
+        options: _solving_pb2.Options | None = ...,
+        order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        simulation: _risk_pb2.Simulation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "simulation", b"simulation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "order_ids", b"order_ids", "problem", b"problem", "simulation", b"simulation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateBatchRequest: _TypeAlias = EvaluateBatchRequest  # noqa: Y015
+
+@_typing.final
+class LargestBudget(_message.Message):
+    """The most that a batch withstands within its shift. Each figure stands alone, with no other cap."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PER_TOOL_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    UNLIMITED_FIELD_NUMBER: _builtins.int
+    per_tool: _builtins.float
+    """As a budget on each tool."""
+    total: _builtins.float
+    """As a budget over all tools."""
+    unlimited: _builtins.bool
+    """Whether it withstands every disruption at once. The figures are then the least that say so."""
+    def __init__(
+        self,
+        *,
+        per_tool: _builtins.float = ...,
+        total: _builtins.float = ...,
+        unlimited: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["per_tool", b"per_tool", "total", b"total", "unlimited", b"unlimited"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LargestBudget: _TypeAlias = LargestBudget  # noqa: Y015
+
+@_typing.final
+class EvaluateBatchResponse(_message.Message):
+    """The verdict on a batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HOLDS_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
+    BATCH_FIELD_NUMBER: _builtins.int
+    MISSING_TIME_FIELD_NUMBER: _builtins.int
+    MISSING_SLOTS_FIELD_NUMBER: _builtins.int
+    MISSING_ORDER_IDS_FIELD_NUMBER: _builtins.int
+    LARGEST_BUDGET_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    holds: _builtins.bool
+    """Whether it has every required order, and fits the magazine and the shift in the worst case."""
+    detail: _builtins.str
+    """The verdict in words."""
+    missing_time: _builtins.float
+    """Its worst-case time beyond the shift. 0 if it keeps to it."""
+    missing_slots: _builtins.int
+    """Its slots beyond the magazine. 0 if it keeps to it."""
+    @_builtins.property
+    def batch(self) -> Global___Batch:
+        """The batch, with its worst case."""
+
+    @_builtins.property
+    def missing_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Required orders that it lacks."""
+
+    @_builtins.property
+    def largest_budget(self) -> Global___LargestBudget:
+        """Absent if it overruns even with no disruption."""
+
+    @_builtins.property
+    def risk(self) -> _risk_pb2.Risk:
+        """The chance that it overruns the shift."""
+
+    def __init__(
+        self,
+        *,
+        holds: _builtins.bool = ...,
+        detail: _builtins.str = ...,
+        batch: Global___Batch | None = ...,
+        missing_time: _builtins.float = ...,
+        missing_slots: _builtins.int = ...,
+        missing_order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        largest_budget: Global___LargestBudget | None = ...,
+        risk: _risk_pb2.Risk | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "largest_budget", b"largest_budget", "risk", b"risk"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "detail", b"detail", "holds", b"holds", "largest_budget", b"largest_budget", "missing_order_ids", b"missing_order_ids", "missing_slots", b"missing_slots", "missing_time", b"missing_time", "risk", b"risk"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateBatchResponse: _TypeAlias = EvaluateBatchResponse  # noqa: Y015
+
+@_typing.final
+class Stability(_message.Message):
+    """Keeps a sweep from taking back what it has dropped. At each step, an order that the step before
+    left out weighs less by its penalty, and stays out if nothing is left of its weight.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ByOrderEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    PENALTY_FIELD_NUMBER: _builtins.int
+    BY_ORDER_FIELD_NUMBER: _builtins.int
+    penalty: _builtins.float
+    """The penalty, as a share of the order's weight. Not negative; by default 1."""
+    @_builtins.property
+    def by_order(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Penalties in units of weight that replace it, by order id. Not negative."""
+
+    def __init__(
+        self,
+        *,
+        penalty: _builtins.float | None = ...,
+        by_order: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_penalty", b"_penalty", "penalty", b"penalty"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_penalty", b"_penalty", "by_order", b"by_order", "penalty", b"penalty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__penalty: _TypeAlias = _typing.Literal["penalty"]  # noqa: Y015
+    _WhichOneofArgType__penalty: _TypeAlias = _typing.Literal["_penalty", b"_penalty"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__penalty) -> _WhichOneofReturnType__penalty | None: ...
+
+Global___Stability: _TypeAlias = Stability  # noqa: Y015
+
+@_typing.final
+class SweepBatchRequest(_message.Message):
+    """Asks what robustness costs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BUDGETS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    STABLE_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> Global___BatchingProblem:
+        """The shift and the orders."""
+
+    @_builtins.property
+    def budgets(self) -> _containers.RepeatedCompositeFieldContainer[Global___Budget]:
+        """From 1 to 200, usually rising. Budgets x (orders + operations + tools) is at most 5,000,000."""
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """Limits on the whole sweep. The steps share the time."""
+
+    @_builtins.property
+    def stable(self) -> Global___Stability:
+        """Present for a stable sweep. Absent, each step stands alone."""
+
+    @_builtins.property
+    def simulation(self) -> _risk_pb2.Simulation:
+        """How to measure each batch's risk."""
+
+    def __init__(
+        self,
+        *,
+        problem: Global___BatchingProblem | None = ...,
+        budgets: _abc.Iterable[Global___Budget] | None = ...,
+        options: _solving_pb2.Options | None = ...,
+        stable: Global___Stability | None = ...,
+        simulation: _risk_pb2.Simulation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem", "simulation", b"simulation", "stable", b"stable"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budgets", b"budgets", "options", b"options", "problem", b"problem", "simulation", b"simulation", "stable", b"stable"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SweepBatchRequest: _TypeAlias = SweepBatchRequest  # noqa: Y015
+
+@_typing.final
+class BatchSweepStep(_message.Message):
+    """The best batch under one budget of a sweep."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUDGET_FIELD_NUMBER: _builtins.int
+    TERMINATION_FIELD_NUMBER: _builtins.int
+    BATCH_FIELD_NUMBER: _builtins.int
+    CONFLICT_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    RELATIVE_LOSS_FIELD_NUMBER: _builtins.int
+    DROPPED_ORDER_IDS_FIELD_NUMBER: _builtins.int
+    ADDED_ORDER_IDS_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    loss: _builtins.float
+    """The price of robustness: the nominal weight less this batch's. Absent with no batch."""
+    relative_loss: _builtins.float
+    """That as a share of the nominal weight, and 0 where that is 0."""
+    @_builtins.property
+    def budget(self) -> Global___Budget:
+        """The budget."""
+
+    @_builtins.property
+    def termination(self) -> _solving_pb2.Termination:
+        """How its solve ended. In a stable sweep the objective is the weight less any penalties."""
+
+    @_builtins.property
+    def batch(self) -> Global___Batch:
+        """With its true weight. Absent only if the required orders do not fit."""
+
+    @_builtins.property
+    def conflict(self) -> Global___Conflict:
+        """Present only if the required orders do not fit."""
+
+    @_builtins.property
+    def dropped_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders of the batch before that are not in this one. Before the first comes the nominal batch."""
+
+    @_builtins.property
+    def added_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders of this batch that were not in the one before."""
+
+    @_builtins.property
+    def risk(self) -> _risk_pb2.Risk:
+        """The chance that it overruns the shift."""
+
+    def __init__(
+        self,
+        *,
+        budget: Global___Budget | None = ...,
+        termination: _solving_pb2.Termination | None = ...,
+        batch: Global___Batch | None = ...,
+        conflict: Global___Conflict | None = ...,
+        loss: _builtins.float | None = ...,
+        relative_loss: _builtins.float | None = ...,
+        dropped_order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        added_order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        risk: _risk_pb2.Risk | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "_relative_loss", b"_relative_loss", "batch", b"batch", "budget", b"budget", "conflict", b"conflict", "loss", b"loss", "relative_loss", b"relative_loss", "risk", b"risk", "termination", b"termination"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "_relative_loss", b"_relative_loss", "added_order_ids", b"added_order_ids", "batch", b"batch", "budget", b"budget", "conflict", b"conflict", "dropped_order_ids", b"dropped_order_ids", "loss", b"loss", "relative_loss", b"relative_loss", "risk", b"risk", "termination", b"termination"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__loss: _TypeAlias = _typing.Literal["loss"]  # noqa: Y015
+    _WhichOneofArgType__loss: _TypeAlias = _typing.Literal["_loss", b"_loss"]  # noqa: Y015
+    _WhichOneofReturnType__relative_loss: _TypeAlias = _typing.Literal["relative_loss"]  # noqa: Y015
+    _WhichOneofArgType__relative_loss: _TypeAlias = _typing.Literal["_relative_loss", b"_relative_loss"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__loss) -> _WhichOneofReturnType__loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__relative_loss) -> _WhichOneofReturnType__relative_loss | None: ...
+
+Global___BatchSweepStep: _TypeAlias = BatchSweepStep  # noqa: Y015
+
+@_typing.final
+class SweepBatchResponse(_message.Message):
+    """What robustness costs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEPS_FIELD_NUMBER: _builtins.int
+    NOMINAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___BatchSweepStep]:
+        """One for each budget, in the request's order."""
+
+    @_builtins.property
+    def nominal(self) -> _solving_pb2.Termination:
+        """How the solve with no budget ended. Its objective is the nominal weight."""
+
+    def __init__(
+        self,
+        *,
+        steps: _abc.Iterable[Global___BatchSweepStep] | None = ...,
+        nominal: _solving_pb2.Termination | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["nominal", b"nominal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["nominal", b"nominal", "steps", b"steps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SweepBatchResponse: _TypeAlias = SweepBatchResponse  # noqa: Y015
+
+@_typing.final
+class PlanBatchesRequest(_message.Message):
+    """Asks for successive batches."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> Global___BatchingProblem:
+        """Every shift is like this one, and the weights stay as they are. The required orders go first."""
+
+    @_builtins.property
+    def budget(self) -> Global___Budget:
+        """The disruptions that each batch must withstand. By default none."""
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """Limits on the whole plan. The batches share the time."""
+
+    def __init__(
+        self,
+        *,
+        problem: Global___BatchingProblem | None = ...,
+        budget: Global___Budget | None = ...,
+        options: _solving_pb2.Options | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanBatchesRequest: _TypeAlias = PlanBatchesRequest  # noqa: Y015
+
+@_typing.final
+class PlannedBatch(_message.Message):
+    """One of successive batches."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TERMINATION_FIELD_NUMBER: _builtins.int
+    BATCH_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def termination(self) -> _solving_pb2.Termination:
+        """How its solve ended, among the orders that were left."""
+
+    @_builtins.property
+    def batch(self) -> Global___Batch:
+        """The batch."""
+
+    def __init__(
+        self,
+        *,
+        termination: _solving_pb2.Termination | None = ...,
+        batch: Global___Batch | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "termination", b"termination"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "termination", b"termination"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlannedBatch: _TypeAlias = PlannedBatch  # noqa: Y015
+
+@_typing.final
+class PlanBatchesResponse(_message.Message):
+    """Successive batches. Each order appears once: in a batch, or in one of the two lists."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TERMINATION_FIELD_NUMBER: _builtins.int
+    BATCHES_FIELD_NUMBER: _builtins.int
+    NEVER_FIT_FIELD_NUMBER: _builtins.int
+    UNPLANNED_ORDER_IDS_FIELD_NUMBER: _builtins.int
+    CONFLICT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def termination(self) -> _solving_pb2.Termination:
+        """The objective is the weight of all batches. OPTIMAL says that each batch is proven the best of
+        the orders that were left, not that the batches are as few as can be.
+        """
+
+    @_builtins.property
+    def batches(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlannedBatch]:
+        """In the order in which to run them."""
+
+    @_builtins.property
+    def never_fit(self) -> _containers.RepeatedCompositeFieldContainer[Global___LeftOutOrder]:
+        """Orders that fit no shift even alone."""
+
+    @_builtins.property
+    def unplanned_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders that are not planned, because of the time limit or a conflict."""
+
+    @_builtins.property
+    def conflict(self) -> Global___Conflict:
+        """Present only if the required orders do not fit the first shift. There are then no batches."""
+
+    def __init__(
+        self,
+        *,
+        termination: _solving_pb2.Termination | None = ...,
+        batches: _abc.Iterable[Global___PlannedBatch] | None = ...,
+        never_fit: _abc.Iterable[Global___LeftOutOrder] | None = ...,
+        unplanned_order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        conflict: Global___Conflict | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "termination", b"termination"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "conflict", b"conflict", "never_fit", b"never_fit", "termination", b"termination", "unplanned_order_ids", b"unplanned_order_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanBatchesResponse: _TypeAlias = PlanBatchesResponse  # noqa: Y015

@@ -40,6 +40,21 @@ class BatchingServiceStub:
                 request_serializer=robustfab_dot_v1_dot_batching__pb2.SelectBatchRequest.SerializeToString,
                 response_deserializer=robustfab_dot_v1_dot_batching__pb2.SelectBatchResponse.FromString,
                 _registered_method=True)
+        self.EvaluateBatch = channel.unary_unary(
+                '/robustfab.v1.BatchingService/EvaluateBatch',
+                request_serializer=robustfab_dot_v1_dot_batching__pb2.EvaluateBatchRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_batching__pb2.EvaluateBatchResponse.FromString,
+                _registered_method=True)
+        self.SweepBatch = channel.unary_unary(
+                '/robustfab.v1.BatchingService/SweepBatch',
+                request_serializer=robustfab_dot_v1_dot_batching__pb2.SweepBatchRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_batching__pb2.SweepBatchResponse.FromString,
+                _registered_method=True)
+        self.PlanBatches = channel.unary_unary(
+                '/robustfab.v1.BatchingService/PlanBatches',
+                request_serializer=robustfab_dot_v1_dot_batching__pb2.PlanBatchesRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_batching__pb2.PlanBatchesResponse.FromString,
+                _registered_method=True)
 
 
 class BatchingServiceServicer:
@@ -53,6 +68,27 @@ class BatchingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def EvaluateBatch(self, request, context):
+        """Whether the caller's own batch holds, how much it withstands, and its risk.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SweepBatch(self, request, context):
+        """The best batch under each of several budgets, and what each budget costs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PlanBatches(self, request, context):
+        """One batch after another, until the order book is empty.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_BatchingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +96,21 @@ def add_BatchingServiceServicer_to_server(servicer, server):
                     servicer.SelectBatch,
                     request_deserializer=robustfab_dot_v1_dot_batching__pb2.SelectBatchRequest.FromString,
                     response_serializer=robustfab_dot_v1_dot_batching__pb2.SelectBatchResponse.SerializeToString,
+            ),
+            'EvaluateBatch': grpc.unary_unary_rpc_method_handler(
+                    servicer.EvaluateBatch,
+                    request_deserializer=robustfab_dot_v1_dot_batching__pb2.EvaluateBatchRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_batching__pb2.EvaluateBatchResponse.SerializeToString,
+            ),
+            'SweepBatch': grpc.unary_unary_rpc_method_handler(
+                    servicer.SweepBatch,
+                    request_deserializer=robustfab_dot_v1_dot_batching__pb2.SweepBatchRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_batching__pb2.SweepBatchResponse.SerializeToString,
+            ),
+            'PlanBatches': grpc.unary_unary_rpc_method_handler(
+                    servicer.PlanBatches,
+                    request_deserializer=robustfab_dot_v1_dot_batching__pb2.PlanBatchesRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_batching__pb2.PlanBatchesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +141,87 @@ class BatchingService:
             '/robustfab.v1.BatchingService/SelectBatch',
             robustfab_dot_v1_dot_batching__pb2.SelectBatchRequest.SerializeToString,
             robustfab_dot_v1_dot_batching__pb2.SelectBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EvaluateBatch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.BatchingService/EvaluateBatch',
+            robustfab_dot_v1_dot_batching__pb2.EvaluateBatchRequest.SerializeToString,
+            robustfab_dot_v1_dot_batching__pb2.EvaluateBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SweepBatch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.BatchingService/SweepBatch',
+            robustfab_dot_v1_dot_batching__pb2.SweepBatchRequest.SerializeToString,
+            robustfab_dot_v1_dot_batching__pb2.SweepBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PlanBatches(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.BatchingService/PlanBatches',
+            robustfab_dot_v1_dot_batching__pb2.PlanBatchesRequest.SerializeToString,
+            robustfab_dot_v1_dot_batching__pb2.PlanBatchesResponse.FromString,
             options,
             channel_credentials,
             insecure,

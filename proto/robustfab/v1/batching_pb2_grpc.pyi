@@ -35,6 +35,12 @@ class BatchingServiceStub:
     def __new__(cls, channel: _aio.Channel) -> BatchingServiceAsyncStub: ...
     SelectBatch: _grpc.UnaryUnaryMultiCallable[_batching_pb2.SelectBatchRequest, _batching_pb2.SelectBatchResponse]
     """The batch of greatest weight that fits in the worst case within the budget."""
+    EvaluateBatch: _grpc.UnaryUnaryMultiCallable[_batching_pb2.EvaluateBatchRequest, _batching_pb2.EvaluateBatchResponse]
+    """Whether the caller's own batch holds, how much it withstands, and its risk."""
+    SweepBatch: _grpc.UnaryUnaryMultiCallable[_batching_pb2.SweepBatchRequest, _batching_pb2.SweepBatchResponse]
+    """The best batch under each of several budgets, and what each budget costs."""
+    PlanBatches: _grpc.UnaryUnaryMultiCallable[_batching_pb2.PlanBatchesRequest, _batching_pb2.PlanBatchesResponse]
+    """One batch after another, until the order book is empty."""
 
 @_typing.type_check_only
 class BatchingServiceAsyncStub(BatchingServiceStub):
@@ -43,6 +49,12 @@ class BatchingServiceAsyncStub(BatchingServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     SelectBatch: _aio.UnaryUnaryMultiCallable[_batching_pb2.SelectBatchRequest, _batching_pb2.SelectBatchResponse]  # type: ignore[assignment]
     """The batch of greatest weight that fits in the worst case within the budget."""
+    EvaluateBatch: _aio.UnaryUnaryMultiCallable[_batching_pb2.EvaluateBatchRequest, _batching_pb2.EvaluateBatchResponse]  # type: ignore[assignment]
+    """Whether the caller's own batch holds, how much it withstands, and its risk."""
+    SweepBatch: _aio.UnaryUnaryMultiCallable[_batching_pb2.SweepBatchRequest, _batching_pb2.SweepBatchResponse]  # type: ignore[assignment]
+    """The best batch under each of several budgets, and what each budget costs."""
+    PlanBatches: _aio.UnaryUnaryMultiCallable[_batching_pb2.PlanBatchesRequest, _batching_pb2.PlanBatchesResponse]  # type: ignore[assignment]
+    """One batch after another, until the order book is empty."""
 
 class BatchingServiceServicer(metaclass=_abc_1.ABCMeta):
     """Chooses batches of orders that fit a shift in spite of disruptions."""
@@ -54,5 +66,29 @@ class BatchingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_batching_pb2.SelectBatchResponse, _abc.Awaitable[_batching_pb2.SelectBatchResponse]]:
         """The batch of greatest weight that fits in the worst case within the budget."""
+
+    @_abc_1.abstractmethod
+    def EvaluateBatch(
+        self,
+        request: _batching_pb2.EvaluateBatchRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_batching_pb2.EvaluateBatchResponse, _abc.Awaitable[_batching_pb2.EvaluateBatchResponse]]:
+        """Whether the caller's own batch holds, how much it withstands, and its risk."""
+
+    @_abc_1.abstractmethod
+    def SweepBatch(
+        self,
+        request: _batching_pb2.SweepBatchRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_batching_pb2.SweepBatchResponse, _abc.Awaitable[_batching_pb2.SweepBatchResponse]]:
+        """The best batch under each of several budgets, and what each budget costs."""
+
+    @_abc_1.abstractmethod
+    def PlanBatches(
+        self,
+        request: _batching_pb2.PlanBatchesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_batching_pb2.PlanBatchesResponse, _abc.Awaitable[_batching_pb2.PlanBatchesResponse]]:
+        """One batch after another, until the order book is empty."""
 
 def add_BatchingServiceServicer_to_server(servicer: BatchingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -174,7 +174,12 @@ class Job(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
+    EVALUATE_BATCH_FIELD_NUMBER: _builtins.int
+    SWEEP_BATCH_FIELD_NUMBER: _builtins.int
+    PLAN_BATCHES_FIELD_NUMBER: _builtins.int
     PLAN_LOADING_FIELD_NUMBER: _builtins.int
+    EVALUATE_LOADING_FIELD_NUMBER: _builtins.int
+    SWEEP_LOADING_FIELD_NUMBER: _builtins.int
     EVALUATE_LINE_FIELD_NUMBER: _builtins.int
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
@@ -210,8 +215,28 @@ class Job(_message.Message):
         """The reply of SelectBatch."""
 
     @_builtins.property
+    def evaluate_batch(self) -> _batching_pb2.EvaluateBatchResponse:
+        """The reply of EvaluateBatch."""
+
+    @_builtins.property
+    def sweep_batch(self) -> _batching_pb2.SweepBatchResponse:
+        """The reply of SweepBatch."""
+
+    @_builtins.property
+    def plan_batches(self) -> _batching_pb2.PlanBatchesResponse:
+        """The reply of PlanBatches."""
+
+    @_builtins.property
     def plan_loading(self) -> _loading_pb2.PlanLoadingResponse:
         """The reply of PlanLoading."""
+
+    @_builtins.property
+    def evaluate_loading(self) -> _loading_pb2.EvaluateLoadingResponse:
+        """The reply of EvaluateLoading."""
+
+    @_builtins.property
+    def sweep_loading(self) -> _loading_pb2.SweepLoadingResponse:
+        """The reply of SweepLoading."""
 
     @_builtins.property
     def evaluate_line(self) -> _buffers_pb2.EvaluateLineResponse:
@@ -241,17 +266,22 @@ class Job(_message.Message):
         progress: Global___JobProgress | None = ...,
         error: Global___JobError | None = ...,
         select_batch: _batching_pb2.SelectBatchResponse | None = ...,
+        evaluate_batch: _batching_pb2.EvaluateBatchResponse | None = ...,
+        sweep_batch: _batching_pb2.SweepBatchResponse | None = ...,
+        plan_batches: _batching_pb2.PlanBatchesResponse | None = ...,
         plan_loading: _loading_pb2.PlanLoadingResponse | None = ...,
+        evaluate_loading: _loading_pb2.EvaluateLoadingResponse | None = ...,
+        sweep_loading: _loading_pb2.SweepLoadingResponse | None = ...,
         evaluate_line: _buffers_pb2.EvaluateLineResponse | None = ...,
         allocate_buffers: _buffers_pb2.AllocateBuffersResponse | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsResponse | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "plan_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
@@ -265,7 +295,12 @@ class SubmitJobRequest(_message.Message):
 
     JOB_ID_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
+    EVALUATE_BATCH_FIELD_NUMBER: _builtins.int
+    SWEEP_BATCH_FIELD_NUMBER: _builtins.int
+    PLAN_BATCHES_FIELD_NUMBER: _builtins.int
     PLAN_LOADING_FIELD_NUMBER: _builtins.int
+    EVALUATE_LOADING_FIELD_NUMBER: _builtins.int
+    SWEEP_LOADING_FIELD_NUMBER: _builtins.int
     EVALUATE_LINE_FIELD_NUMBER: _builtins.int
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
@@ -279,8 +314,28 @@ class SubmitJobRequest(_message.Message):
         """Run SelectBatch."""
 
     @_builtins.property
+    def evaluate_batch(self) -> _batching_pb2.EvaluateBatchRequest:
+        """Run EvaluateBatch."""
+
+    @_builtins.property
+    def sweep_batch(self) -> _batching_pb2.SweepBatchRequest:
+        """Run SweepBatch."""
+
+    @_builtins.property
+    def plan_batches(self) -> _batching_pb2.PlanBatchesRequest:
+        """Run PlanBatches."""
+
+    @_builtins.property
     def plan_loading(self) -> _loading_pb2.PlanLoadingRequest:
         """Run PlanLoading."""
+
+    @_builtins.property
+    def evaluate_loading(self) -> _loading_pb2.EvaluateLoadingRequest:
+        """Run EvaluateLoading."""
+
+    @_builtins.property
+    def sweep_loading(self) -> _loading_pb2.SweepLoadingRequest:
+        """Run SweepLoading."""
 
     @_builtins.property
     def evaluate_line(self) -> _buffers_pb2.EvaluateLineRequest:
@@ -303,17 +358,22 @@ class SubmitJobRequest(_message.Message):
         *,
         job_id: _builtins.str = ...,
         select_batch: _batching_pb2.SelectBatchRequest | None = ...,
+        evaluate_batch: _batching_pb2.EvaluateBatchRequest | None = ...,
+        sweep_batch: _batching_pb2.SweepBatchRequest | None = ...,
+        plan_batches: _batching_pb2.PlanBatchesRequest | None = ...,
         plan_loading: _loading_pb2.PlanLoadingRequest | None = ...,
+        evaluate_loading: _loading_pb2.EvaluateLoadingRequest | None = ...,
+        sweep_loading: _loading_pb2.SweepLoadingRequest | None = ...,
         evaluate_line: _buffers_pb2.EvaluateLineRequest | None = ...,
         allocate_buffers: _buffers_pb2.AllocateBuffersRequest | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsRequest | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_line", b"evaluate_line", "find_buffer_bounds", b"find_buffer_bounds", "job_id", b"job_id", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "plan_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

@@ -22,11 +22,12 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from robustfab.v1 import risk_pb2 as robustfab_dot_v1_dot_risk__pb2
 from robustfab.v1 import shop_pb2 as robustfab_dot_v1_dot_shop__pb2
 from robustfab.v1 import solving_pb2 as robustfab_dot_v1_dot_solving__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arobustfab/v1/loading.proto\x12\x0crobustfab.v1\x1a\x17robustfab/v1/shop.proto\x1a\x1arobustfab/v1/solving.proto\"^\n\x07Machine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1b\n\x0emagazine_slots\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\x0f\x61vailable_times\x18\x03 \x03(\x01\x42\x11\n\x0f_magazine_slots\"\x8d\x01\n\x04Part\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65mand\x18\x02 \x01(\x01\x12\x0e\n\x06profit\x18\x03 \x01(\x01\x12\x15\n\rshortage_cost\x18\x04 \x01(\x01\x12\x15\n\rholding_costs\x18\x05 \x03(\x01\x12+\n\noperations\x18\x06 \x03(\x0b\x32\x17.robustfab.v1.Operation\"\xa1\x01\n\x0eLoadingProblem\x12\x14\n\x07periods\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12!\n\x05tools\x18\x02 \x03(\x0b\x32\x12.robustfab.v1.Tool\x12\'\n\x08machines\x18\x03 \x03(\x0b\x32\x15.robustfab.v1.Machine\x12!\n\x05parts\x18\x04 \x03(\x0b\x32\x12.robustfab.v1.PartB\n\n\x08_periods\">\n\x0cPeriodBudget\x12\x0f\n\x07tool_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\r\n\x05gamma\x18\x03 \x01(\x01\"\xb9\x01\n\rLoadingBudget\x12\x10\n\x08per_tool\x18\x01 \x01(\x01\x12\x38\n\x07\x62y_tool\x18\x02 \x03(\x0b\x32\'.robustfab.v1.LoadingBudget.ByToolEntry\x12-\n\tby_period\x18\x03 \x03(\x0b\x32\x1a.robustfab.v1.PeriodBudget\x1a-\n\x0b\x42yToolEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x86\x01\n\x11WorkpieceOverride\x12\x14\n\x07part_id\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07tool_id\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06period\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\r\n\x05gamma\x18\x04 \x01(\x01\x42\n\n\x08_part_idB\n\n\x08_tool_idB\t\n\x07_period\"\\\n\x0fWorkpieceBudget\x12\x15\n\rper_operation\x18\x01 \x01(\x01\x12\x32\n\toverrides\x18\x02 \x03(\x0b\x32\x1f.robustfab.v1.WorkpieceOverride\"?\n\nProduction\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x10\n\x08quantity\x18\x03 \x01(\x01\"c\n\x08ToolLoad\x12\x12\n\nmachine_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x0f\n\x07tool_id\x18\x03 \x01(\t\x12\x0c\n\x04time\x18\x04 \x01(\x01\x12\x14\n\x0cnominal_time\x18\x05 \x01(\x01\"\x8c\x01\n\x0bMachineLoad\x12\x12\n\nmachine_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x16\n\x0e\x61vailable_time\x18\x03 \x01(\x01\x12\x14\n\x0cnominal_time\x18\x04 \x01(\x01\x12\x17\n\x0fworst_case_time\x18\x05 \x01(\x01\x12\x12\n\nused_slots\x18\x06 \x01(\x03\"y\n\x08Shortage\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12,\n\x06reason\x18\x04 \x01(\x0e\x32\x1c.robustfab.v1.ShortageReason\x12\x0e\n\x06\x64\x65tail\x18\x05 \x01(\t\"i\n\x11LoadingDisruption\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x0f\n\x07tool_id\x18\x02 \x01(\t\x12\x0e\n\x06period\x18\x03 \x01(\x05\x12\x0e\n\x06pieces\x18\x04 \x01(\x01\x12\x12\n\nextra_time\x18\x05 \x01(\x01\"\xd2\x02\n\x0bLoadingPlan\x12,\n\nproduction\x18\x01 \x03(\x0b\x32\x18.robustfab.v1.Production\x12*\n\ntool_loads\x18\x02 \x03(\x0b\x32\x16.robustfab.v1.ToolLoad\x12\x18\n\x10total_production\x18\x03 \x01(\x01\x12)\n\tshortages\x18\x04 \x03(\x0b\x32\x16.robustfab.v1.Shortage\x12\x0f\n\x07revenue\x18\x05 \x01(\x01\x12\x14\n\x0cholding_cost\x18\x06 \x01(\x01\x12\x15\n\rshortage_cost\x18\x07 \x01(\x01\x12\x30\n\rmachine_loads\x18\x08 \x03(\x0b\x32\x19.robustfab.v1.MachineLoad\x12\x34\n\x0b\x64isruptions\x18\t \x03(\x0b\x32\x1f.robustfab.v1.LoadingDisruption\"\xd1\x01\n\x12PlanLoadingRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.robustfab.v1.LoadingProblem\x12+\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x1b.robustfab.v1.LoadingBudget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x37\n\x10workpiece_budget\x18\x04 \x01(\x0b\x32\x1d.robustfab.v1.WorkpieceBudget\"n\n\x13PlanLoadingResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\'\n\x04plan\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.LoadingPlan*\xaa\x02\n\x0eShortageReason\x12\x1f\n\x1bSHORTAGE_REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17SHORTAGE_REASON_NO_ROOM\x10\x01\x12$\n SHORTAGE_REASON_NOT_WORTH_MAKING\x10\x02\x12%\n!SHORTAGE_REASON_LESS_THAN_A_PIECE\x10\x03\x12\"\n\x1eSHORTAGE_REASON_TOOL_TOO_LARGE\x10\x04\x12&\n\"SHORTAGE_REASON_TOOL_HAS_NO_COPIES\x10\x05\x12$\n SHORTAGE_REASON_TOOLS_DO_NOT_FIT\x10\x06\x12\x1b\n\x17SHORTAGE_REASON_NO_TIME\x10\x07\x32i\n\x0eLoadingService\x12W\n\x0bPlanLoading\x12 .robustfab.v1.PlanLoadingRequest\x1a!.robustfab.v1.PlanLoadingResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arobustfab/v1/loading.proto\x12\x0crobustfab.v1\x1a\x17robustfab/v1/risk.proto\x1a\x17robustfab/v1/shop.proto\x1a\x1arobustfab/v1/solving.proto\"^\n\x07Machine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1b\n\x0emagazine_slots\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\x0f\x61vailable_times\x18\x03 \x03(\x01\x42\x11\n\x0f_magazine_slots\"\x8d\x01\n\x04Part\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65mand\x18\x02 \x01(\x01\x12\x0e\n\x06profit\x18\x03 \x01(\x01\x12\x15\n\rshortage_cost\x18\x04 \x01(\x01\x12\x15\n\rholding_costs\x18\x05 \x03(\x01\x12+\n\noperations\x18\x06 \x03(\x0b\x32\x17.robustfab.v1.Operation\"\xa1\x01\n\x0eLoadingProblem\x12\x14\n\x07periods\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12!\n\x05tools\x18\x02 \x03(\x0b\x32\x12.robustfab.v1.Tool\x12\'\n\x08machines\x18\x03 \x03(\x0b\x32\x15.robustfab.v1.Machine\x12!\n\x05parts\x18\x04 \x03(\x0b\x32\x12.robustfab.v1.PartB\n\n\x08_periods\">\n\x0cPeriodBudget\x12\x0f\n\x07tool_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\r\n\x05gamma\x18\x03 \x01(\x01\"\xb9\x01\n\rLoadingBudget\x12\x10\n\x08per_tool\x18\x01 \x01(\x01\x12\x38\n\x07\x62y_tool\x18\x02 \x03(\x0b\x32\'.robustfab.v1.LoadingBudget.ByToolEntry\x12-\n\tby_period\x18\x03 \x03(\x0b\x32\x1a.robustfab.v1.PeriodBudget\x1a-\n\x0b\x42yToolEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x86\x01\n\x11WorkpieceOverride\x12\x14\n\x07part_id\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07tool_id\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06period\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12\r\n\x05gamma\x18\x04 \x01(\x01\x42\n\n\x08_part_idB\n\n\x08_tool_idB\t\n\x07_period\"\\\n\x0fWorkpieceBudget\x12\x15\n\rper_operation\x18\x01 \x01(\x01\x12\x32\n\toverrides\x18\x02 \x03(\x0b\x32\x1f.robustfab.v1.WorkpieceOverride\"?\n\nProduction\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x10\n\x08quantity\x18\x03 \x01(\x01\"c\n\x08ToolLoad\x12\x12\n\nmachine_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x0f\n\x07tool_id\x18\x03 \x01(\t\x12\x0c\n\x04time\x18\x04 \x01(\x01\x12\x14\n\x0cnominal_time\x18\x05 \x01(\x01\"\x8c\x01\n\x0bMachineLoad\x12\x12\n\nmachine_id\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\x05\x12\x16\n\x0e\x61vailable_time\x18\x03 \x01(\x01\x12\x14\n\x0cnominal_time\x18\x04 \x01(\x01\x12\x17\n\x0fworst_case_time\x18\x05 \x01(\x01\x12\x12\n\nused_slots\x18\x06 \x01(\x03\"y\n\x08Shortage\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12,\n\x06reason\x18\x04 \x01(\x0e\x32\x1c.robustfab.v1.ShortageReason\x12\x0e\n\x06\x64\x65tail\x18\x05 \x01(\t\"i\n\x11LoadingDisruption\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x0f\n\x07tool_id\x18\x02 \x01(\t\x12\x0e\n\x06period\x18\x03 \x01(\x05\x12\x0e\n\x06pieces\x18\x04 \x01(\x01\x12\x12\n\nextra_time\x18\x05 \x01(\x01\"\xd2\x02\n\x0bLoadingPlan\x12,\n\nproduction\x18\x01 \x03(\x0b\x32\x18.robustfab.v1.Production\x12*\n\ntool_loads\x18\x02 \x03(\x0b\x32\x16.robustfab.v1.ToolLoad\x12\x18\n\x10total_production\x18\x03 \x01(\x01\x12)\n\tshortages\x18\x04 \x03(\x0b\x32\x16.robustfab.v1.Shortage\x12\x0f\n\x07revenue\x18\x05 \x01(\x01\x12\x14\n\x0cholding_cost\x18\x06 \x01(\x01\x12\x15\n\rshortage_cost\x18\x07 \x01(\x01\x12\x30\n\rmachine_loads\x18\x08 \x03(\x0b\x32\x19.robustfab.v1.MachineLoad\x12\x34\n\x0b\x64isruptions\x18\t \x03(\x0b\x32\x1f.robustfab.v1.LoadingDisruption\"\xd1\x01\n\x12PlanLoadingRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.robustfab.v1.LoadingProblem\x12+\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x1b.robustfab.v1.LoadingBudget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x37\n\x10workpiece_budget\x18\x04 \x01(\x0b\x32\x1d.robustfab.v1.WorkpieceBudget\"n\n\x13PlanLoadingResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\'\n\x04plan\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.LoadingPlan\"\xdd\x02\n\x16\x45valuateLoadingRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.robustfab.v1.LoadingProblem\x12+\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x1b.robustfab.v1.LoadingBudget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x37\n\x10workpiece_budget\x18\x04 \x01(\x0b\x32\x1d.robustfab.v1.WorkpieceBudget\x12,\n\nproduction\x18\x05 \x03(\x0b\x32\x18.robustfab.v1.Production\x12*\n\ntool_loads\x18\x06 \x03(\x0b\x32\x16.robustfab.v1.ToolLoad\x12,\n\nsimulation\x18\x07 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"\xe2\x01\n\x17\x45valuateLoadingResponse\x12\r\n\x05holds\x18\x01 \x01(\x08\x12\x12\n\nviolations\x18\x02 \x03(\t\x12\'\n\x04plan\x18\x03 \x01(\x0b\x32\x19.robustfab.v1.LoadingPlan\x12\x11\n\tobjective\x18\x04 \x01(\x01\x12\x1b\n\x0elargest_budget\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\x0ewithstands_all\x18\x06 \x01(\x08\x12 \n\x04risk\x18\x07 \x01(\x0b\x32\x12.robustfab.v1.RiskB\x11\n\x0f_largest_budget\"\x82\x02\n\x13SweepLoadingRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.robustfab.v1.LoadingProblem\x12,\n\x07\x62udgets\x18\x02 \x03(\x0b\x32\x1b.robustfab.v1.LoadingBudget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x38\n\x11workpiece_budgets\x18\x04 \x03(\x0b\x32\x1d.robustfab.v1.WorkpieceBudget\x12,\n\nsimulation\x18\x05 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"2\n\rDroppedPieces\x12\x0f\n\x07part_id\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x01\"\xdd\x02\n\x10LoadingSweepStep\x12+\n\x06\x62udget\x18\x01 \x01(\x0b\x32\x1b.robustfab.v1.LoadingBudget\x12\x37\n\x10workpiece_budget\x18\x02 \x01(\x0b\x32\x1d.robustfab.v1.WorkpieceBudget\x12.\n\x0btermination\x18\x03 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\'\n\x04plan\x18\x04 \x01(\x0b\x32\x19.robustfab.v1.LoadingPlan\x12\x0c\n\x04loss\x18\x05 \x01(\x01\x12\x1a\n\rrelative_loss\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12,\n\x07\x64ropped\x18\x07 \x03(\x0b\x32\x1b.robustfab.v1.DroppedPieces\x12 \n\x04risk\x18\x08 \x01(\x0b\x32\x12.robustfab.v1.RiskB\x10\n\x0e_relative_loss\"q\n\x14SweepLoadingResponse\x12-\n\x05steps\x18\x01 \x03(\x0b\x32\x1e.robustfab.v1.LoadingSweepStep\x12*\n\x07nominal\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.Termination*\xaa\x02\n\x0eShortageReason\x12\x1f\n\x1bSHORTAGE_REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17SHORTAGE_REASON_NO_ROOM\x10\x01\x12$\n SHORTAGE_REASON_NOT_WORTH_MAKING\x10\x02\x12%\n!SHORTAGE_REASON_LESS_THAN_A_PIECE\x10\x03\x12\"\n\x1eSHORTAGE_REASON_TOOL_TOO_LARGE\x10\x04\x12&\n\"SHORTAGE_REASON_TOOL_HAS_NO_COPIES\x10\x05\x12$\n SHORTAGE_REASON_TOOLS_DO_NOT_FIT\x10\x06\x12\x1b\n\x17SHORTAGE_REASON_NO_TIME\x10\x07\x32\xaa\x02\n\x0eLoadingService\x12W\n\x0bPlanLoading\x12 .robustfab.v1.PlanLoadingRequest\x1a!.robustfab.v1.PlanLoadingResponse\"\x03\x90\x02\x01\x12\x63\n\x0f\x45valuateLoading\x12$.robustfab.v1.EvaluateLoadingRequest\x1a%.robustfab.v1.EvaluateLoadingResponse\"\x03\x90\x02\x01\x12Z\n\x0cSweepLoading\x12!.robustfab.v1.SweepLoadingRequest\x1a\".robustfab.v1.SweepLoadingResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,40 +38,56 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LOADINGBUDGET_BYTOOLENTRY']._serialized_options = b'8\001'
   _globals['_LOADINGSERVICE'].methods_by_name['PlanLoading']._loaded_options = None
   _globals['_LOADINGSERVICE'].methods_by_name['PlanLoading']._serialized_options = b'\220\002\001'
-  _globals['_SHORTAGEREASON']._serialized_start=2189
-  _globals['_SHORTAGEREASON']._serialized_end=2487
-  _globals['_MACHINE']._serialized_start=97
-  _globals['_MACHINE']._serialized_end=191
-  _globals['_PART']._serialized_start=194
-  _globals['_PART']._serialized_end=335
-  _globals['_LOADINGPROBLEM']._serialized_start=338
-  _globals['_LOADINGPROBLEM']._serialized_end=499
-  _globals['_PERIODBUDGET']._serialized_start=501
-  _globals['_PERIODBUDGET']._serialized_end=563
-  _globals['_LOADINGBUDGET']._serialized_start=566
-  _globals['_LOADINGBUDGET']._serialized_end=751
-  _globals['_LOADINGBUDGET_BYTOOLENTRY']._serialized_start=706
-  _globals['_LOADINGBUDGET_BYTOOLENTRY']._serialized_end=751
-  _globals['_WORKPIECEOVERRIDE']._serialized_start=754
-  _globals['_WORKPIECEOVERRIDE']._serialized_end=888
-  _globals['_WORKPIECEBUDGET']._serialized_start=890
-  _globals['_WORKPIECEBUDGET']._serialized_end=982
-  _globals['_PRODUCTION']._serialized_start=984
-  _globals['_PRODUCTION']._serialized_end=1047
-  _globals['_TOOLLOAD']._serialized_start=1049
-  _globals['_TOOLLOAD']._serialized_end=1148
-  _globals['_MACHINELOAD']._serialized_start=1151
-  _globals['_MACHINELOAD']._serialized_end=1291
-  _globals['_SHORTAGE']._serialized_start=1293
-  _globals['_SHORTAGE']._serialized_end=1414
-  _globals['_LOADINGDISRUPTION']._serialized_start=1416
-  _globals['_LOADINGDISRUPTION']._serialized_end=1521
-  _globals['_LOADINGPLAN']._serialized_start=1524
-  _globals['_LOADINGPLAN']._serialized_end=1862
-  _globals['_PLANLOADINGREQUEST']._serialized_start=1865
-  _globals['_PLANLOADINGREQUEST']._serialized_end=2074
-  _globals['_PLANLOADINGRESPONSE']._serialized_start=2076
-  _globals['_PLANLOADINGRESPONSE']._serialized_end=2186
-  _globals['_LOADINGSERVICE']._serialized_start=2489
-  _globals['_LOADINGSERVICE']._serialized_end=2594
+  _globals['_LOADINGSERVICE'].methods_by_name['EvaluateLoading']._loaded_options = None
+  _globals['_LOADINGSERVICE'].methods_by_name['EvaluateLoading']._serialized_options = b'\220\002\001'
+  _globals['_LOADINGSERVICE'].methods_by_name['SweepLoading']._loaded_options = None
+  _globals['_LOADINGSERVICE'].methods_by_name['SweepLoading']._serialized_options = b'\220\002\001'
+  _globals['_SHORTAGEREASON']._serialized_start=3575
+  _globals['_SHORTAGEREASON']._serialized_end=3873
+  _globals['_MACHINE']._serialized_start=122
+  _globals['_MACHINE']._serialized_end=216
+  _globals['_PART']._serialized_start=219
+  _globals['_PART']._serialized_end=360
+  _globals['_LOADINGPROBLEM']._serialized_start=363
+  _globals['_LOADINGPROBLEM']._serialized_end=524
+  _globals['_PERIODBUDGET']._serialized_start=526
+  _globals['_PERIODBUDGET']._serialized_end=588
+  _globals['_LOADINGBUDGET']._serialized_start=591
+  _globals['_LOADINGBUDGET']._serialized_end=776
+  _globals['_LOADINGBUDGET_BYTOOLENTRY']._serialized_start=731
+  _globals['_LOADINGBUDGET_BYTOOLENTRY']._serialized_end=776
+  _globals['_WORKPIECEOVERRIDE']._serialized_start=779
+  _globals['_WORKPIECEOVERRIDE']._serialized_end=913
+  _globals['_WORKPIECEBUDGET']._serialized_start=915
+  _globals['_WORKPIECEBUDGET']._serialized_end=1007
+  _globals['_PRODUCTION']._serialized_start=1009
+  _globals['_PRODUCTION']._serialized_end=1072
+  _globals['_TOOLLOAD']._serialized_start=1074
+  _globals['_TOOLLOAD']._serialized_end=1173
+  _globals['_MACHINELOAD']._serialized_start=1176
+  _globals['_MACHINELOAD']._serialized_end=1316
+  _globals['_SHORTAGE']._serialized_start=1318
+  _globals['_SHORTAGE']._serialized_end=1439
+  _globals['_LOADINGDISRUPTION']._serialized_start=1441
+  _globals['_LOADINGDISRUPTION']._serialized_end=1546
+  _globals['_LOADINGPLAN']._serialized_start=1549
+  _globals['_LOADINGPLAN']._serialized_end=1887
+  _globals['_PLANLOADINGREQUEST']._serialized_start=1890
+  _globals['_PLANLOADINGREQUEST']._serialized_end=2099
+  _globals['_PLANLOADINGRESPONSE']._serialized_start=2101
+  _globals['_PLANLOADINGRESPONSE']._serialized_end=2211
+  _globals['_EVALUATELOADINGREQUEST']._serialized_start=2214
+  _globals['_EVALUATELOADINGREQUEST']._serialized_end=2563
+  _globals['_EVALUATELOADINGRESPONSE']._serialized_start=2566
+  _globals['_EVALUATELOADINGRESPONSE']._serialized_end=2792
+  _globals['_SWEEPLOADINGREQUEST']._serialized_start=2795
+  _globals['_SWEEPLOADINGREQUEST']._serialized_end=3053
+  _globals['_DROPPEDPIECES']._serialized_start=3055
+  _globals['_DROPPEDPIECES']._serialized_end=3105
+  _globals['_LOADINGSWEEPSTEP']._serialized_start=3108
+  _globals['_LOADINGSWEEPSTEP']._serialized_end=3457
+  _globals['_SWEEPLOADINGRESPONSE']._serialized_start=3459
+  _globals['_SWEEPLOADINGRESPONSE']._serialized_end=3572
+  _globals['_LOADINGSERVICE']._serialized_start=3876
+  _globals['_LOADINGSERVICE']._serialized_end=4174
 # @@protoc_insertion_point(module_scope)

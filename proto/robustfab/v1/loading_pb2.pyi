@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from robustfab.v1 import risk_pb2 as _risk_pb2
 from robustfab.v1 import shop_pb2 as _shop_pb2
 from robustfab.v1 import solving_pb2 as _solving_pb2
 import builtins as _builtins
@@ -28,6 +29,7 @@ class _ShortageReason:
 class _ShortageReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ShortageReason.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     SHORTAGE_REASON_UNSPECIFIED: _ShortageReason.ValueType  # 0
+    """In the caller's own plan: nothing rules more out."""
     SHORTAGE_REASON_NO_ROOM: _ShortageReason.ValueType  # 1
     """The plan has no time or slots left for more."""
     SHORTAGE_REASON_NOT_WORTH_MAKING: _ShortageReason.ValueType  # 2
@@ -47,6 +49,7 @@ class ShortageReason(_ShortageReason, metaclass=_ShortageReasonEnumTypeWrapper):
     """Why a part falls short of its demand."""
 
 SHORTAGE_REASON_UNSPECIFIED: ShortageReason.ValueType  # 0
+"""In the caller's own plan: nothing rules more out."""
 SHORTAGE_REASON_NO_ROOM: ShortageReason.ValueType  # 1
 """The plan has no time or slots left for more."""
 SHORTAGE_REASON_NOT_WORTH_MAKING: ShortageReason.ValueType  # 2
@@ -673,3 +676,291 @@ class PlanLoadingResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PlanLoadingResponse: _TypeAlias = PlanLoadingResponse  # noqa: Y015
+
+@_typing.final
+class EvaluateLoadingRequest(_message.Message):
+    """Asks about the caller's own plan. It takes at most one of the two budgets."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    WORKPIECE_BUDGET_FIELD_NUMBER: _builtins.int
+    PRODUCTION_FIELD_NUMBER: _builtins.int
+    TOOL_LOADS_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> Global___LoadingProblem:
+        """The shop and the demand."""
+
+    @_builtins.property
+    def budget(self) -> Global___LoadingBudget:
+        """The disruptions to withstand, each of which slows a whole lot."""
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """The time limit and the seed of the simulation."""
+
+    @_builtins.property
+    def workpiece_budget(self) -> Global___WorkpieceBudget:
+        """In place of `budget`: the single pieces that may be slowed."""
+
+    @_builtins.property
+    def production(self) -> _containers.RepeatedCompositeFieldContainer[Global___Production]:
+        """The quantities. Each part and period appears at most once."""
+
+    @_builtins.property
+    def tool_loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___ToolLoad]:
+        """Which tools are on which machines. The times are not read: each tool's work is shared among
+        its machines as well as it can be. With none, every working machine has every tool in use.
+        """
+
+    @_builtins.property
+    def simulation(self) -> _risk_pb2.Simulation:
+        """How to measure its risk."""
+
+    def __init__(
+        self,
+        *,
+        problem: Global___LoadingProblem | None = ...,
+        budget: Global___LoadingBudget | None = ...,
+        options: _solving_pb2.Options | None = ...,
+        workpiece_budget: Global___WorkpieceBudget | None = ...,
+        production: _abc.Iterable[Global___Production] | None = ...,
+        tool_loads: _abc.Iterable[Global___ToolLoad] | None = ...,
+        simulation: _risk_pb2.Simulation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "simulation", b"simulation", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "production", b"production", "simulation", b"simulation", "tool_loads", b"tool_loads", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateLoadingRequest: _TypeAlias = EvaluateLoadingRequest  # noqa: Y015
+
+@_typing.final
+class EvaluateLoadingResponse(_message.Message):
+    """The verdict on a loading plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HOLDS_FIELD_NUMBER: _builtins.int
+    VIOLATIONS_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
+    LARGEST_BUDGET_FIELD_NUMBER: _builtins.int
+    WITHSTANDS_ALL_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    holds: _builtins.bool
+    """Whether it keeps to every limit in the worst case."""
+    objective: _builtins.float
+    """Its revenue less its holding and shortage costs."""
+    largest_budget: _builtins.float
+    """The most that it withstands within the machines' time, to six decimals: as `per_tool`, or as
+    `per_operation` under a workpiece budget, with no overrides. Absent if not even 0.
+    """
+    withstands_all: _builtins.bool
+    """Whether it withstands every disruption at once."""
+    @_builtins.property
+    def violations(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The limits that it breaks, in words. At most 100 are listed."""
+
+    @_builtins.property
+    def plan(self) -> Global___LoadingPlan:
+        """The plan, with its worst case."""
+
+    @_builtins.property
+    def risk(self) -> _risk_pb2.Risk:
+        """The chance that any machine overruns. Absent if a tool with work is on no machine."""
+
+    def __init__(
+        self,
+        *,
+        holds: _builtins.bool = ...,
+        violations: _abc.Iterable[_builtins.str] | None = ...,
+        plan: Global___LoadingPlan | None = ...,
+        objective: _builtins.float = ...,
+        largest_budget: _builtins.float | None = ...,
+        withstands_all: _builtins.bool = ...,
+        risk: _risk_pb2.Risk | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_largest_budget", b"_largest_budget", "largest_budget", b"largest_budget", "plan", b"plan", "risk", b"risk"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_largest_budget", b"_largest_budget", "holds", b"holds", "largest_budget", b"largest_budget", "objective", b"objective", "plan", b"plan", "risk", b"risk", "violations", b"violations", "withstands_all", b"withstands_all"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__largest_budget: _TypeAlias = _typing.Literal["largest_budget"]  # noqa: Y015
+    _WhichOneofArgType__largest_budget: _TypeAlias = _typing.Literal["_largest_budget", b"_largest_budget"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__largest_budget) -> _WhichOneofReturnType__largest_budget | None: ...
+
+Global___EvaluateLoadingResponse: _TypeAlias = EvaluateLoadingResponse  # noqa: Y015
+
+@_typing.final
+class SweepLoadingRequest(_message.Message):
+    """Asks what robustness costs. It takes one of the two lists, of 1 to 200 budgets, usually rising.
+    Budgets x the model's size is at most 2,000,000.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    BUDGETS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    WORKPIECE_BUDGETS_FIELD_NUMBER: _builtins.int
+    SIMULATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> Global___LoadingProblem:
+        """The shop and the demand."""
+
+    @_builtins.property
+    def budgets(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoadingBudget]:
+        """Budgets of whole lots."""
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """Limits on the whole sweep. The steps share the time."""
+
+    @_builtins.property
+    def workpiece_budgets(self) -> _containers.RepeatedCompositeFieldContainer[Global___WorkpieceBudget]:
+        """Budgets of single pieces."""
+
+    @_builtins.property
+    def simulation(self) -> _risk_pb2.Simulation:
+        """How to measure each plan's risk."""
+
+    def __init__(
+        self,
+        *,
+        problem: Global___LoadingProblem | None = ...,
+        budgets: _abc.Iterable[Global___LoadingBudget] | None = ...,
+        options: _solving_pb2.Options | None = ...,
+        workpiece_budgets: _abc.Iterable[Global___WorkpieceBudget] | None = ...,
+        simulation: _risk_pb2.Simulation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem", "simulation", b"simulation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budgets", b"budgets", "options", b"options", "problem", b"problem", "simulation", b"simulation", "workpiece_budgets", b"workpiece_budgets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SweepLoadingRequest: _TypeAlias = SweepLoadingRequest  # noqa: Y015
+
+@_typing.final
+class DroppedPieces(_message.Message):
+    """Pieces of a part that drop out of the plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PART_ID_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    part_id: _builtins.str
+    """The part."""
+    quantity: _builtins.float
+    """How many fewer are made over all periods. Positive."""
+    def __init__(
+        self,
+        *,
+        part_id: _builtins.str = ...,
+        quantity: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["part_id", b"part_id", "quantity", b"quantity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DroppedPieces: _TypeAlias = DroppedPieces  # noqa: Y015
+
+@_typing.final
+class LoadingSweepStep(_message.Message):
+    """The best plan under one budget of a sweep."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUDGET_FIELD_NUMBER: _builtins.int
+    WORKPIECE_BUDGET_FIELD_NUMBER: _builtins.int
+    TERMINATION_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    RELATIVE_LOSS_FIELD_NUMBER: _builtins.int
+    DROPPED_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    loss: _builtins.float
+    """The price of robustness: the nominal objective less this plan's."""
+    relative_loss: _builtins.float
+    """That as a share of the nominal objective's size. Absent where that is 0."""
+    @_builtins.property
+    def budget(self) -> Global___LoadingBudget:
+        """The budget, if it is of whole lots."""
+
+    @_builtins.property
+    def workpiece_budget(self) -> Global___WorkpieceBudget:
+        """The budget, if it is of single pieces."""
+
+    @_builtins.property
+    def termination(self) -> _solving_pb2.Termination:
+        """How its solve ended."""
+
+    @_builtins.property
+    def plan(self) -> Global___LoadingPlan:
+        """The plan."""
+
+    @_builtins.property
+    def dropped(self) -> _containers.RepeatedCompositeFieldContainer[Global___DroppedPieces]:
+        """What is made less of than in the step before. Before the first comes the nominal plan."""
+
+    @_builtins.property
+    def risk(self) -> _risk_pb2.Risk:
+        """The chance that any machine overruns."""
+
+    def __init__(
+        self,
+        *,
+        budget: Global___LoadingBudget | None = ...,
+        workpiece_budget: Global___WorkpieceBudget | None = ...,
+        termination: _solving_pb2.Termination | None = ...,
+        plan: Global___LoadingPlan | None = ...,
+        loss: _builtins.float = ...,
+        relative_loss: _builtins.float | None = ...,
+        dropped: _abc.Iterable[Global___DroppedPieces] | None = ...,
+        risk: _risk_pb2.Risk | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_relative_loss", b"_relative_loss", "budget", b"budget", "plan", b"plan", "relative_loss", b"relative_loss", "risk", b"risk", "termination", b"termination", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_relative_loss", b"_relative_loss", "budget", b"budget", "dropped", b"dropped", "loss", b"loss", "plan", b"plan", "relative_loss", b"relative_loss", "risk", b"risk", "termination", b"termination", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__relative_loss: _TypeAlias = _typing.Literal["relative_loss"]  # noqa: Y015
+    _WhichOneofArgType__relative_loss: _TypeAlias = _typing.Literal["_relative_loss", b"_relative_loss"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__relative_loss) -> _WhichOneofReturnType__relative_loss | None: ...
+
+Global___LoadingSweepStep: _TypeAlias = LoadingSweepStep  # noqa: Y015
+
+@_typing.final
+class SweepLoadingResponse(_message.Message):
+    """What robustness costs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEPS_FIELD_NUMBER: _builtins.int
+    NOMINAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoadingSweepStep]:
+        """One for each budget, in the request's order."""
+
+    @_builtins.property
+    def nominal(self) -> _solving_pb2.Termination:
+        """How the solve with no budget ended."""
+
+    def __init__(
+        self,
+        *,
+        steps: _abc.Iterable[Global___LoadingSweepStep] | None = ...,
+        nominal: _solving_pb2.Termination | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["nominal", b"nominal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["nominal", b"nominal", "steps", b"steps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SweepLoadingResponse: _TypeAlias = SweepLoadingResponse  # noqa: Y015

@@ -40,6 +40,16 @@ class LoadingServiceStub:
                 request_serializer=robustfab_dot_v1_dot_loading__pb2.PlanLoadingRequest.SerializeToString,
                 response_deserializer=robustfab_dot_v1_dot_loading__pb2.PlanLoadingResponse.FromString,
                 _registered_method=True)
+        self.EvaluateLoading = channel.unary_unary(
+                '/robustfab.v1.LoadingService/EvaluateLoading',
+                request_serializer=robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingResponse.FromString,
+                _registered_method=True)
+        self.SweepLoading = channel.unary_unary(
+                '/robustfab.v1.LoadingService/SweepLoading',
+                request_serializer=robustfab_dot_v1_dot_loading__pb2.SweepLoadingRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_loading__pb2.SweepLoadingResponse.FromString,
+                _registered_method=True)
 
 
 class LoadingServiceServicer:
@@ -53,6 +63,20 @@ class LoadingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def EvaluateLoading(self, request, context):
+        """Whether the caller's own plan holds, how much it withstands, and its risk.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SweepLoading(self, request, context):
+        """The best plan under each of several budgets, and what each budget costs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_LoadingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +84,16 @@ def add_LoadingServiceServicer_to_server(servicer, server):
                     servicer.PlanLoading,
                     request_deserializer=robustfab_dot_v1_dot_loading__pb2.PlanLoadingRequest.FromString,
                     response_serializer=robustfab_dot_v1_dot_loading__pb2.PlanLoadingResponse.SerializeToString,
+            ),
+            'EvaluateLoading': grpc.unary_unary_rpc_method_handler(
+                    servicer.EvaluateLoading,
+                    request_deserializer=robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingResponse.SerializeToString,
+            ),
+            'SweepLoading': grpc.unary_unary_rpc_method_handler(
+                    servicer.SweepLoading,
+                    request_deserializer=robustfab_dot_v1_dot_loading__pb2.SweepLoadingRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_loading__pb2.SweepLoadingResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +124,60 @@ class LoadingService:
             '/robustfab.v1.LoadingService/PlanLoading',
             robustfab_dot_v1_dot_loading__pb2.PlanLoadingRequest.SerializeToString,
             robustfab_dot_v1_dot_loading__pb2.PlanLoadingResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EvaluateLoading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.LoadingService/EvaluateLoading',
+            robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingRequest.SerializeToString,
+            robustfab_dot_v1_dot_loading__pb2.EvaluateLoadingResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SweepLoading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.LoadingService/SweepLoading',
+            robustfab_dot_v1_dot_loading__pb2.SweepLoadingRequest.SerializeToString,
+            robustfab_dot_v1_dot_loading__pb2.SweepLoadingResponse.FromString,
             options,
             channel_credentials,
             insecure,

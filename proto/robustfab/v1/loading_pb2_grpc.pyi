@@ -35,6 +35,10 @@ class LoadingServiceStub:
     def __new__(cls, channel: _aio.Channel) -> LoadingServiceAsyncStub: ...
     PlanLoading: _grpc.UnaryUnaryMultiCallable[_loading_pb2.PlanLoadingRequest, _loading_pb2.PlanLoadingResponse]
     """The most profitable plan that fits in the worst case within the budget."""
+    EvaluateLoading: _grpc.UnaryUnaryMultiCallable[_loading_pb2.EvaluateLoadingRequest, _loading_pb2.EvaluateLoadingResponse]
+    """Whether the caller's own plan holds, how much it withstands, and its risk."""
+    SweepLoading: _grpc.UnaryUnaryMultiCallable[_loading_pb2.SweepLoadingRequest, _loading_pb2.SweepLoadingResponse]
+    """The best plan under each of several budgets, and what each budget costs."""
 
 @_typing.type_check_only
 class LoadingServiceAsyncStub(LoadingServiceStub):
@@ -43,6 +47,10 @@ class LoadingServiceAsyncStub(LoadingServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     PlanLoading: _aio.UnaryUnaryMultiCallable[_loading_pb2.PlanLoadingRequest, _loading_pb2.PlanLoadingResponse]  # type: ignore[assignment]
     """The most profitable plan that fits in the worst case within the budget."""
+    EvaluateLoading: _aio.UnaryUnaryMultiCallable[_loading_pb2.EvaluateLoadingRequest, _loading_pb2.EvaluateLoadingResponse]  # type: ignore[assignment]
+    """Whether the caller's own plan holds, how much it withstands, and its risk."""
+    SweepLoading: _aio.UnaryUnaryMultiCallable[_loading_pb2.SweepLoadingRequest, _loading_pb2.SweepLoadingResponse]  # type: ignore[assignment]
+    """The best plan under each of several budgets, and what each budget costs."""
 
 class LoadingServiceServicer(metaclass=_abc_1.ABCMeta):
     """Plans tools and quantities that fit the machines in spite of disruptions."""
@@ -54,5 +62,21 @@ class LoadingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_loading_pb2.PlanLoadingResponse, _abc.Awaitable[_loading_pb2.PlanLoadingResponse]]:
         """The most profitable plan that fits in the worst case within the budget."""
+
+    @_abc_1.abstractmethod
+    def EvaluateLoading(
+        self,
+        request: _loading_pb2.EvaluateLoadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_loading_pb2.EvaluateLoadingResponse, _abc.Awaitable[_loading_pb2.EvaluateLoadingResponse]]:
+        """Whether the caller's own plan holds, how much it withstands, and its risk."""
+
+    @_abc_1.abstractmethod
+    def SweepLoading(
+        self,
+        request: _loading_pb2.SweepLoadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_loading_pb2.SweepLoadingResponse, _abc.Awaitable[_loading_pb2.SweepLoadingResponse]]:
+        """The best plan under each of several budgets, and what each budget costs."""
 
 def add_LoadingServiceServicer_to_server(servicer: LoadingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,153 @@
+"""The price of robustness: the best loading under each of several budgets."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustfab_models.arrays import tidy
+from robustfab_models.faults import Faults
+from robustfab_models.loading.instance import Instance, instance_of, with_budget
+from robustfab_models.loading.optimisation import Choice, best_schedule
+from robustfab_models.loading.plan import LoadingPlan
+from robustfab_models.loading.planning import planned
+from robustfab_models.loading.problem import (
+    AnyBudget,
+    LoadingBudget,
+    LoadingProblem,
+    WorkpieceBudget,
+)
+from robustfab_models.loading.reduction import most_pieces
+from robustfab_models.loading.risk import loading_risk
+from robustfab_models.loading.settling import Schedule, settle
+from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation
+from robustfab_models.sizes import MOST_SWEEP_STEPS
+from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options, Termination
+from robustfab_models.tolerance import TOLERANCE
+
+
+@dataclass(frozen=True, slots=True)
+class DroppedPieces:
+    part_id: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class LoadingSweepStep:
+    budget: LoadingBudget | None
+    workpiece_budget: WorkpieceBudget | None
+    termination: Termination
+    plan: LoadingPlan
+    loss: float
+    relative_loss: float | None
+    dropped: tuple[DroppedPieces, ...]
+    risk: Risk
+
+
+@dataclass(frozen=True)
+class LoadingSweep:
+    steps: tuple[LoadingSweepStep, ...]
+    nominal: Termination
+
+
+@dataclass
+class _Solved:
+    instance: Instance
+    choice: Choice
+    seconds: float
+
+
+def check_loading_sweep(
+    problem: LoadingProblem,
+    budgets: Sequence[LoadingBudget] = (),
+    workpiece_budgets: Sequence[WorkpieceBudget] = (),
+    simulation: Simulation = DEFAULT_SIMULATION,
+    options: Options = DEFAULT_OPTIONS,
+) -> None:
+    with Faults() as faults:
+        tools = problem.check(faults)
+        if budgets and workpiece_budgets:
+            faults.add("workpiece_budgets", "give budgets or workpiece_budgets, not both")
+        field = "workpiece_budgets" if workpiece_budgets else "budgets"
+        given: Sequence[AnyBudget] = workpiece_budgets or budgets
+        faults.some(field, len(given), MOST_SWEEP_STEPS, "budgets")
+        for index, budget in enumerate(given):
+            budget.check(faults, problem, tools, f"{field}[{index}]")
+        simulation.check(faults)
+        options.check(faults)
+
+
+def sweep_loading(
+    problem: LoadingProblem,
+    budgets: Sequence[LoadingBudget] = (),
+    workpiece_budgets: Sequence[WorkpieceBudget] = (),
+    simulation: Simulation = DEFAULT_SIMULATION,
+    options: Options = DEFAULT_OPTIONS,
+) -> LoadingSweep:
+    """The best plan under each budget, its loss against the nominal plan, and its risk."""
+    clock = Clock(options.time_limit)
+    check_loading_sweep(problem, budgets, workpiece_budgets, simulation, options)
+    given: Sequence[AnyBudget] = workpiece_budgets or budgets
+    base = instance_of(problem, WorkpieceBudget() if workpiece_budgets else LoadingBudget())
+    instances = [base, *(with_budget(base, problem, budget) for budget in given)]
+    solved = _solve_in_turn(instances, clock.share(0.8), options)
+    nominal, *results = [
+        planned(problem, one.instance, one.choice, Clock(0, one.seconds), options) for one in solved
+    ]
+
+    def steps() -> Iterator[LoadingSweepStep]:
+        best = nominal.plan.objective
+        for index, (budget, result) in enumerate(zip(given, results, strict=True)):
+            before, schedule = solved[index].choice.schedule, solved[index + 1].choice.schedule
+            loss = best - result.plan.objective
+            yield LoadingSweepStep(
+                budget if isinstance(budget, LoadingBudget) else None,
+                budget if isinstance(budget, WorkpieceBudget) else None,
+                result.termination,
+                result.plan,
+                loss,
+                loss / abs(best) if best else None,
+                tuple(_dropped(problem, base, before, schedule)),
+                loading_risk(
+                    instances[index + 1],
+                    schedule.quantities,
+                    schedule.loads,
+                    simulation,
+                    options.seed,
+                    clock.share(1 / (len(given) - index)),
+                ),
+            )
+
+    return LoadingSweep(tuple(steps()), nominal.termination)
+
+
+def _solve_in_turn(instances: Sequence[Instance], clock: Clock, options: Options) -> list[_Solved]:
+    """Each starts from the plan before, and from the bound of any smaller budget."""
+    solved: list[_Solved] = []
+    for index, instance in enumerate(instances):
+        share = clock.share(1 / (len(instances) - index))
+        if solved and np.array_equal(instance.gammas, solved[-1].instance.gammas):
+            solved.append(_Solved(instance, solved[-1].choice, solved[-1].seconds))
+            continue
+        easier = [one for one in solved if (instance.gammas >= one.instance.gammas).all()]
+        bound = min((one.choice.bound for one in easier), default=np.inf)
+        hint = solved[-1].choice.schedule if solved else None
+        choice = best_schedule(instance, share, options, hint, bound)
+        solved.append(_Solved(instance, choice, share.elapsed))
+    # A step that ran out of time may find that the next step's plan is better, and holds.
+    for later, one in itertools.pairwise(reversed(solved)):
+        quantities, loads, gain = later.choice.schedule
+        if gain > one.choice.schedule.gain:
+            taken = settle(one.instance, most_pieces(one.instance), quantities, loads > 0)
+            if taken.gain > one.choice.schedule.gain and one.instance.holds(*taken[:2]):
+                one.choice = one.choice._replace(schedule=taken)
+    return solved
+
+
+def _dropped(
+    problem: LoadingProblem, instance: Instance, before: Schedule, after: Schedule
+) -> Iterator[DroppedPieces]:
+    fewer = tidy((before.quantities - after.quantities).sum(axis=0), instance.demands)
+    for part in np.flatnonzero(fewer > TOLERANCE * instance.demands).tolist():
+        yield DroppedPieces(problem.parts[part].id, float(fewer[part]))
