@@ -6,6 +6,17 @@ from collections.abc import Sequence
 
 from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2, risk_pb2, solving_pb2
 
+AnyBudget = batching_pb2.Budget | loading_pb2.LoadingBudget | loading_pb2.WorkpieceBudget
+
+# Which patterns can meet the target.
+REACH = {
+    buffers_pb2.REACH_ALL: "all",
+    buffers_pb2.REACH_SOME: "only some",
+    buffers_pb2.REACH_NONE: "none",
+    buffers_pb2.REACH_AT_LEAST_SOME: "some, perhaps all",
+    buffers_pb2.REACH_NONE_FOUND: "none found",
+}
+
 
 def printable(text: str) -> str:
     """The text with its control characters spelt out, so that it stays text."""
@@ -52,9 +63,7 @@ def proof(termination: solving_pb2.Termination) -> str:
     return f"gap {percent(termination.gap)}" if termination.HasField("gap") else "not proven"
 
 
-def budget_in_words(
-    budget: batching_pb2.Budget | loading_pb2.LoadingBudget | loading_pb2.WorkpieceBudget,
-) -> str:
+def budget_in_words(budget: AnyBudget) -> str:
     names = {"per_tool": "per tool", "total": "in total", "per_operation": "per operation"}
     parts = [
         f"{number(value)} {names[field.name]}"
@@ -63,6 +72,16 @@ def budget_in_words(
         for field, value in budget.ListFields()
     ]
     return ", ".join(parts) or "0"
+
+
+def budget_meaning(budget: AnyBudget) -> str:
+    if isinstance(budget, loading_pb2.WorkpieceBudget):
+        slowed = "one piece on one tool"
+    elif isinstance(budget, loading_pb2.LoadingBudget):
+        slowed = "a period's whole lot of one part on one tool"
+    else:
+        slowed = "one whole order on one tool"
+    return f"It counts the disruptions to withstand. Each slows {slowed} by its full deviation."
 
 
 def simulated_risk(risk: risk_pb2.Risk) -> str:
@@ -76,6 +95,47 @@ def simulated_risk(risk: risk_pb2.Risk) -> str:
 def tightest_bound(risk: risk_pb2.Risk) -> float:
     slack = risk.slack_bound if risk.HasField("slack_bound") else 1.0
     return min(risk.exponential_bound, risk.binomial_bound, slack)
+
+
+def risk_in_words(risk: risk_pb2.Risk) -> list[tuple[str, str, str]]:
+    """A heading, the figures and what they assume, for the simulation and for the bounds."""
+    slack = f", and {percent(risk.slack_bound)} with its spare time" * risk.HasField("slack_bound")
+    bounds = (
+        "At most",
+        f"{percent(risk.binomial_bound)} by its budget "
+        f"({percent(risk.exponential_bound)} by the simpler bound){slack}.",
+        risk.bound_assumption,
+    )
+    if not risk.HasField("simulated"):
+        return [bounds]
+    seen = f"{simulated_risk(risk)}, in {risk.simulated.samples:,} samples."
+    return [("Simulated", seen, risk.simulated.assumption), bounds]
+
+
+def risk_assumptions(risk: risk_pb2.Risk) -> list[tuple[str, str]]:
+    """Each of a sweep's columns of risk, and what it assumes."""
+    bound = ("Risk bound", risk.bound_assumption)
+    if not risk.HasField("simulated"):
+        return [bound]
+    return [("Simulated risk, with its 95% interval", risk.simulated.assumption), bound]
+
+
+def batch_time(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
+    shift = f", of {number(problem.available_time)}" if problem.HasField("available_time") else ""
+    nominal, worst = number(batch.nominal_time), number(batch.worst_case_time)
+    return f"{nominal} nominal, {worst} in the worst case{shift}"
+
+
+def batch_tools(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
+    magazine = f" of {problem.magazine_slots}" if problem.HasField("magazine_slots") else ""
+    return f"{listing(batch.tool_ids, 200)} ({batch.used_slots}{magazine} slots)"
+
+
+def earnings(plan: loading_pb2.LoadingPlan) -> str:
+    return (
+        f"Revenue {number(plan.revenue)}, holding cost {number(plan.holding_cost)}, "
+        f"shortage cost {number(plan.shortage_cost)}"
+    )
 
 
 def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
@@ -115,6 +175,11 @@ def runs(workpieces: Sequence[int]) -> str:
 
 def slots(buffers: Sequence[int]) -> str:
     return listing([str(size) for size in buffers])
+
+
+def search_effort(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
+    seconds = reply.termination.solve_time.ToMilliseconds() / 1000
+    return f"Looked at {reply.patterns_evaluated:,} patterns in {seconds:.1f} s."
 
 
 def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[str, str]]:

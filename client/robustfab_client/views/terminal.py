@@ -22,6 +22,12 @@ def say(text: str = "", style: str = "") -> None:
     out.print(Text(printable(text), style), soft_wrap=True)
 
 
+def announce(answer: str, *details: str) -> None:
+    say(answer, "bold")
+    for detail in details:
+        say(detail)
+
+
 def complain(text: str) -> None:
     err.print(Text(f"robustfab: {printable(text)}"), soft_wrap=True)
 

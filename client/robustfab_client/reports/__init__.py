@@ -1,0 +1,34 @@
+"""Replies as self-contained HTML pages: the answer, then charts, then tables."""
+
+from collections.abc import Callable
+from typing import Any
+
+from google.protobuf.message import Message
+
+from robustfab_client.reports import batching, buffers, drawing, loading, sweeps
+from robustfab_client.reports.page import Page
+
+__all__ = ["render_report"]
+
+_REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
+    "SelectBatchResponse": ("The batch for this shift", batching.write_selection),
+    "EvaluateBatchResponse": ("Your batch", batching.write_evaluation),
+    "SweepBatchResponse": ("The price of robustness", sweeps.write_batch_sweep),
+    "PlanBatchesResponse": ("Successive batches", batching.write_batches),
+    "PlanLoadingResponse": ("Machine loading", loading.write_loading),
+    "EvaluateLoadingResponse": ("Your loading plan", loading.write_evaluation),
+    "SweepLoadingResponse": ("The price of robustness", sweeps.write_loading_sweep),
+    "EvaluateLineResponse": ("How the line runs", buffers.write_line),
+    "AllocateBuffersResponse": ("Buffers for known times", buffers.write_allocation),
+    "FindBufferBoundsResponse": ("Buffer bounds", buffers.write_bounds),
+    "SweepBufferBoundsResponse": ("Buffer bounds by failure budget", buffers.write_bounds_sweep),
+}
+
+
+def render_report(request: Message, reply: Message) -> str:
+    """The page for the reply to this request. It has no scripts and fetches nothing."""
+    title, write = _REPORTS[reply.DESCRIPTOR.name]
+    page = Page(title)
+    with drawing.house_style():
+        write(page, request, reply)
+    return page.html()

@@ -1,0 +1,78 @@
+"""The pages for one batch, and for successive batches."""
+
+from robustfab.v1 import batching_pb2
+from robustfab.v1.batching_pb2 import Batch, BatchingProblem, Budget
+from robustfab_client import wording
+from robustfab_client.reports import batch_charts
+from robustfab_client.reports.page import Page
+from robustfab_client.reports.risk import write_risk
+from robustfab_client.views import summaries, tables
+from robustfab_client.views.tables import Table
+
+
+def write_selection(
+    page: Page, request: batching_pb2.SelectBatchRequest, reply: batching_pb2.SelectBatchResponse
+) -> None:
+    page.lead(*summaries.selection(reply))
+    if not reply.HasField("batch"):
+        page.table(_conflict(reply.conflict))
+        return
+    budget = reply.chosen_budget if request.HasField("target_risk") else request.budget
+    _write_overview(page, reply.batch, request.problem, budget)
+    if reply.HasField("risk"):
+        write_risk(page, reply.risk)
+    _write_orders(page, reply.batch, request.problem)
+    page.table(tables.left_out(reply.batch.left_out))
+
+
+def write_evaluation(
+    page: Page,
+    request: batching_pb2.EvaluateBatchRequest,
+    reply: batching_pb2.EvaluateBatchResponse,
+) -> None:
+    page.lead(*summaries.batch_verdict(reply))
+    _write_overview(page, reply.batch, request.problem, request.budget)
+    write_risk(page, reply.risk)
+    _write_orders(page, reply.batch, request.problem)
+
+
+def write_batches(
+    page: Page, request: batching_pb2.PlanBatchesRequest, reply: batching_pb2.PlanBatchesResponse
+) -> None:
+    page.lead(*summaries.batches(reply))
+    facts = [_budget(request.budget)]
+    if reply.never_fit:
+        facts.append(("Can never fit", wording.count(len(reply.never_fit), "order")))
+    if reply.unplanned_order_ids:
+        facts.append(("Not planned", wording.listing(reply.unplanned_order_ids)))
+    page.facts(facts)
+    if reply.batches:
+        chart = batch_charts.successive([one.batch for one in reply.batches], request.problem)
+        page.chart("The batches against the shift", chart)
+        page.table(tables.batches(reply), "The batches, in the order to run them")
+        page.say("Optimal means best of the orders that were left. Fewer batches may be possible.")
+    page.table(_conflict(reply.conflict))
+    page.table(tables.left_out(reply.never_fit))
+
+
+def _write_overview(page: Page, batch: Batch, problem: BatchingProblem, budget: Budget) -> None:
+    time, tools = wording.batch_time(batch, problem), wording.batch_tools(batch, problem)
+    page.facts([_budget(budget), ("Time", time), ("Tools", tools)])
+    page.chart("The batch against the shift", batch_charts.against_shift(batch, problem))
+
+
+def _write_orders(page: Page, batch: Batch, problem: BatchingProblem) -> None:
+    if batch.order_ids:
+        page.chart("Where the time goes", batch_charts.by_order(batch, problem))
+    page.table(tables.orders(batch, problem))
+    page.table(tables.slowed_orders(batch))
+
+
+def _budget(budget: Budget) -> tuple[str, ...]:
+    return "Budget", wording.budget_in_words(budget), wording.budget_meaning(budget)
+
+
+def _conflict(conflict: batching_pb2.Conflict) -> Table:
+    return Table(
+        "Required orders that do not fit", ["Order"], ([one] for one in conflict.order_ids)
+    )
