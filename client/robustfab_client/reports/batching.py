@@ -21,6 +21,10 @@ def write_selection(
     _write_overview(page, reply.batch, request.problem, budget)
     if reply.HasField("risk"):
         write_risk(page, reply.risk)
+        target = wording.percent(request.target_risk.overrun_chance)
+        page.say(
+            f"The target was {target}. These are other samples than those that chose the batch."
+        )
     _write_orders(page, reply.batch, request.problem)
     page.table(tables.left_out(reply.batch.left_out))
 
@@ -51,6 +55,7 @@ def write_batches(
         page.chart("The batches against the shift", chart)
         page.table(tables.batches(reply), "The batches, in the order to run them")
         page.say("Optimal means best of the orders that were left. Fewer batches may be possible.")
+        page.table(_batch_of_each_order(reply))
     page.table(_conflict(reply.conflict))
     page.table(tables.left_out(reply.never_fit))
 
@@ -58,7 +63,8 @@ def write_batches(
 def _write_overview(page: Page, batch: Batch, problem: BatchingProblem, budget: Budget) -> None:
     time, tools = wording.batch_time(batch, problem), wording.batch_tools(batch, problem)
     page.facts([_budget(budget), ("Time", time), ("Tools", tools)])
-    page.chart("The batch against the shift", batch_charts.against_shift(batch, problem))
+    if batch.order_ids:
+        page.chart("The batch against the shift", batch_charts.against_shift(batch, problem))
 
 
 def _write_orders(page: Page, batch: Batch, problem: BatchingProblem) -> None:
@@ -70,6 +76,15 @@ def _write_orders(page: Page, batch: Batch, problem: BatchingProblem) -> None:
 
 def _budget(budget: Budget) -> tuple[str, ...]:
     return "Budget", wording.budget_in_words(budget), wording.budget_meaning(budget)
+
+
+def _batch_of_each_order(reply: batching_pb2.PlanBatchesResponse) -> Table:
+    rows = (
+        [str(index), order_id]
+        for index, one in enumerate(reply.batches, 1)
+        for order_id in one.batch.order_ids
+    )
+    return Table("Order by order", [">Batch", "Order"], rows)
 
 
 def _conflict(conflict: batching_pb2.Conflict) -> Table:

@@ -15,7 +15,7 @@ _RESULTS = [
     ("lower", "At best", GREEN, "v"),
 ]
 _MEANING = (
-    "At best and at worst are what single patterns need; one design serves them all. "
+    "At best and at worst are what single patterns need; one design is for them all. "
     "Only patterns that can reach the target count."
 )
 
@@ -45,10 +45,12 @@ def against_budget(steps: Sequence[BufferSweepStep], line: Line) -> Chart:
     figure, (top, bottom) = drawing.panels(2.4, 1.6)
 
     for field, name, colour, marker in _RESULTS:
-        values = [getattr(one, field).cost if one.HasField(field) else math.nan for one in replies]
+        values = [
+            getattr(one, field).cost if one.HasField("lower") else math.nan for one in replies
+        ]
         proven = [getattr(one, field).proven for one in replies]
         drawing.curve(top, places, Series(name, colour, values), proven, marker)
-    highest = max(top.get_ylim()[1], 1)
+    highest = max(1.04 * top.get_ylim()[1], 1)
     top.set(ylabel="Cost of the buffers", ylim=(-0.05 * highest, highest))
     drawing.legend(top)
 

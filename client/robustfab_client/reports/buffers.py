@@ -11,7 +11,7 @@ from robustfab_client.views import summaries, tables
 from robustfab_client.views.tables import Table
 from robustfab_client.wording import count, number
 
-_GIVEN = "The figures above hold for these failures only."
+_GIVEN = "These are taken as known, and no others happen."
 
 _Request = (
     buffers_pb2.EvaluateLineRequest
@@ -25,9 +25,10 @@ def write_line(
     page: Page, request: buffers_pb2.EvaluateLineRequest, reply: buffers_pb2.EvaluateLineResponse
 ) -> None:
     line = request.line
-    page.lead(" ".join(summaries.line_run(reply)), _known_failures(request.pattern))
+    run = " ".join(summaries.line_run(reply))
+    page.lead(f"With {_failures_given(request.pattern)}: {run[0].lower()}{run[1:]}")
     if reply.HasField("worst_case"):
-        page.say(" ".join(summaries.line_under_failures(reply)))
+        page.say(*summaries.line_under_failures(reply))
     facts = [_line(line), *_target(request)]
     facts.append(("Buffers", f"{wording.slots(request.buffers)}, costing {number(reply.cost)}"))
     if reply.HasField("worst_case"):
@@ -49,8 +50,8 @@ def write_allocation(
     reply: buffers_pb2.AllocateBuffersResponse,
 ) -> None:
     line, buffers = request.line, reply.allocation.buffers
-    page.lead(*summaries.allocation(reply), _known_failures(request.pattern))
-    facts = [_line(line), *_target(request)]
+    page.lead(*summaries.allocation(reply))
+    facts = [_line(line), *_target(request), ("Assumed", _failures_given(request.pattern))]
     if request.HasField("max_cost"):
         facts.append(("Cost", f"at most {number(request.max_cost)}"))
     if request.HasField("max_time_buffer"):
@@ -107,13 +108,13 @@ def _bounds_answer(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
         return "No buffers can meet the target, wherever the failures fall."
     if not reply.HasField("cover"):
         return "No pattern of failures was found that can meet the target."
-    buffers = f"costing {number(reply.cover.cost)}"
+    buffers = f"Buffers costing {number(reply.cover.cost)}"
     if not reply.cover.proven:
-        served = f"Buffers {buffers} serve every hard pattern found in reach, which is no proof."
+        served = f"{buffers} serve the hard patterns found, but others may break them."
     elif reply.reach == buffers_pb2.REACH_ALL:
-        served = f"Buffers {buffers} meet the target, wherever the failures fall."
+        served = f"{buffers} meet the target, wherever the failures fall."
     else:
-        served = f"Buffers {buffers} serve every pattern that can reach the target."
+        served = f"{buffers} serve every pattern that can reach the target."
     if reply.reach == buffers_pb2.REACH_SOME:
         return f"No buffers can guarantee the target. {served}"
     return served
@@ -131,7 +132,7 @@ def _sweep_answer(solved: Sequence[buffers_pb2.FindBufferBoundsResponse]) -> lis
     proven = sum(cover.proven for cover in covers)
     answer = [
         f"The target can be guaranteed under {within} of {count(len(solved), 'failure budget')}.",
-        f"One design for all patterns in reach costs {cost}.",
+        f"One design for the patterns that can reach it costs {cost}.",
     ]
     if proven < len(covers):
         answer.append(
@@ -163,10 +164,10 @@ def _budget(failures: FailureBudget) -> tuple[str, ...]:
     return "Failures", words
 
 
-def _known_failures(pattern: Pattern) -> str:
+def _failures_given(pattern: Pattern) -> str:
     if failures := sum(len(machine.workpieces) for machine in pattern.machines):
-        return f"That is with the {count(failures, 'failure')} given, and no other."
-    return "That is with no failures."
+        return f"the {count(failures, 'failure')} given"
+    return "no failures"
 
 
 def _draw_pattern(page: Page, title: str, pattern: Pattern, line: Line, meaning: str) -> None:

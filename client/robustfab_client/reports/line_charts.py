@@ -52,12 +52,12 @@ def failures(pattern: Pattern, line: Line, meaning: str) -> Chart:
 
 def buffer_sizes(buffers: Sequence[int], line: Line) -> Chart:
     names, groups = _rows([machine.id for machine in line.machines[:-1]])
-    sizes = [max(buffers[group]) for group in groups]
+    sizes = [fmean(buffers[group]) for group in groups]
     figure, axes = drawing.bars(names, "Slots after the machine", Series("Slots", BLUE, sizes))
     drawing.whole_ticks(axes.xaxis)
     caption = "The last machine has no buffer after it."
     if len(groups) < len(buffers):
-        caption += " A bar for several machines shows the largest of their buffers."
+        caption += " A bar for several machines shows the mean of their buffers."
     return Chart(figure, caption)
 
 

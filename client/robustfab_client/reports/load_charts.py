@@ -43,9 +43,7 @@ def _columns(loads: _Loads) -> Chart:
         axes.set(title=drawing.label(machine_id), ylabel="Time")
     drawing.legend(panels[0])
     panels[-1].set_xlabel("Period")
-    return Chart(
-        figure, "The worst case is within the budget, and must keep under the dashed line."
-    )
+    return Chart(figure, "The worst case is the longest time within the budget.")
 
 
 def _map(loads: _Loads, periods: int) -> Chart:

@@ -27,7 +27,8 @@ def write_evaluation(
     verdict, *violations, withstood = summaries.loading_verdict(reply)
     page.lead(verdict, withstood)
     _write_overview(page, request, reply.plan)
-    page.table(Table("Why it does not hold", ["Limit broken"], ([one] for one in violations)))
+    broken = ["Limits broken (at most 100 are listed)"]
+    page.table(Table("Why it does not hold", broken, ([one] for one in violations)))
     if reply.HasField("risk"):
         write_risk(page, reply.risk)
     else:

@@ -12,6 +12,7 @@ from robustfab_client.wording import printable
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
 _MOST_ROWS = 500
 _LONGEST_CELL = 1000
+_LONGEST_UNBROKEN_CELL = 20
 _LONGEST_HEADLINE = 130
 # A longer table starts folded, so that it does not bury those below it.
 _MOST_OPEN_ROWS = 30
@@ -91,4 +92,4 @@ def _text(words: str) -> str:
 def _cell(words: str) -> str:
     if len(words) > _LONGEST_CELL:
         words = f"{words[:_LONGEST_CELL]}… (--json has the rest)"
-    return _text(words)
+    return f"<span>{_text(words)}</span>" if len(words) <= _LONGEST_UNBROKEN_CELL else _text(words)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from google.protobuf.message import Message
 from matplotlib.axes import Axes
 
 from robustfab.v1.risk_pb2 import Risk
@@ -55,20 +56,21 @@ def price_of_robustness(steps: Sequence[Step], nominal: float, measure: str) -> 
 def _scale(budgets: Sequence[AnyBudget]) -> tuple[str, list[float]]:
     """The one figure in which the budgets differ, or else their rows in the table."""
     for field, name in _SCALES.items():
-        if field not in budgets[0].DESCRIPTOR.fields_by_name:
-            continue
-        places = [getattr(budget, field) for budget in budgets]
-        if len(set(places)) == len(places) and all(
-            _differs_only_in(field, budget, budgets[-1]) for budget in budgets
-        ):
-            return name, places
+        if field in budgets[0].DESCRIPTOR.fields_by_name and _differ_only_in(field, budgets):
+            return name, [getattr(budget, field) for budget in budgets]
     return "Budget, by its row in the table", list(range(1, len(budgets) + 1))
 
 
-def _differs_only_in(field: str, budget: AnyBudget, other: AnyBudget) -> bool:
-    moved = copy.copy(other)
-    setattr(moved, field, getattr(budget, field))
-    return moved == budget
+def _differ_only_in(field: str, budgets: Sequence[Message]) -> bool:
+    rest = copy.copy(budgets[-1])
+    rest.ClearField(field)
+    for budget in budgets:
+        moved = copy.copy(rest)
+        setattr(moved, field, getattr(budget, field))
+        # A figure that is absent can mean "no cap". It surely means 0 in an empty budget.
+        if moved != budget and (budget.ListFields() or rest.ListFields()):
+            return False
+    return True
 
 
 def _draw_worth(
@@ -80,16 +82,34 @@ def _draw_worth(
     axes.axhline(nominal, color=INK, linestyle="--", linewidth=1, label="With no disruption")
     if unsolved := [at for at, step in zip(places, steps, strict=True) if step.worth is None]:
         floor = axes.get_xaxis_transform()
-        axes.plot(unsolved, [0.06] * len(unsolved), "x", c=RED, transform=floor, label="No plan")
-    labelled = -math.inf
-    for place, worth, step in zip(places, worths, steps, strict=True):
-        if step.relative_loss and place - labelled >= _LABEL_WIDTH * (places[-1] - places[0]):
-            loss = f"{-step.relative_loss:+.1%}".replace("-", "\N{MINUS SIGN}")
-            axes.annotate(loss, (place, worth), (0, -16), textcoords="offset points", ha="center")
-            labelled = place
+        axes.plot(
+            unsolved,
+            [0] * len(unsolved),
+            "X",
+            c=RED,
+            transform=floor,
+            clip_on=False,
+            label="No plan",
+        )
+    _label_losses(axes, places, steps)
     axes.margins(y=0.18)
     axes.set_ylabel(measure.capitalize())
     drawing.legend(axes)
+
+
+def _label_losses(axes: Axes, places: Sequence[float], steps: Sequence[Step]) -> None:
+    """Each new loss that has room, below and to the left: the side that a falling curve spares."""
+    room = _LABEL_WIDTH * (places[-1] - places[0])
+    last_place, last_words = -math.inf, ""
+    for place, step in zip(places, steps, strict=True):
+        if step.worth is None or not step.relative_loss:
+            continue
+        words = f"{-step.relative_loss:+.1%}".replace("-", "\N{MINUS SIGN}")
+        if words != last_words and place - last_place >= room:
+            axes.annotate(
+                words, (place, step.worth), (2, -15), textcoords="offset points", ha="right"
+            )
+            last_place, last_words = place, words
 
 
 def _draw_risk(axes: Axes, places: Sequence[float], steps: Sequence[Step]) -> None:
@@ -104,7 +124,8 @@ def _draw_risk(axes: Axes, places: Sequence[float], steps: Sequence[Step]) -> No
         axes.fill_between(places, lows, highs, color=RED, alpha=0.15, linewidth=0)
         axes.vlines(places, lows, highs, color=RED)
     bounds = [math.nan if step.worth is None else tightest_bound(step.risk) for step in steps]
-    axes.plot(places, bounds, ".--", color=ORANGE, label="Bound, if deviations are symmetric")
+    name = "Bound, if deviations are symmetric"
+    axes.plot(places, bounds, ".--", color=ORANGE, zorder=1.9, label=name)
     top = max(axes.get_ylim()[1], 0.01)
     axes.set_ylim(-0.05 * top, top)
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")

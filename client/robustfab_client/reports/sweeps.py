@@ -35,7 +35,7 @@ def write_batch_sweep(page: Page, request: SweepBatchRequest, reply: SweepBatchR
     if request.HasField("stable"):
         page.say(
             "The sweep is stable: a dropped order is penalised at the next budget. "
-            "A step is optimal under that penalty, and a heavier batch may exist without it."
+            "A proof holds under that penalty, and a heavier batch may exist without it."
         )
     _write_steps(page, steps, reply.nominal, "weight", tables.batch_sweep(reply))
 
@@ -66,19 +66,21 @@ def _answer(steps: Sequence[Step], measure: str) -> list[str]:
         why = f"It is the cheapest budget tried whose risk is within {percent(_MODEST_RISK)}"
     else:
         best = min(planned, key=lambda step: (_risk_ceiling(step), step.loss))
-        why = f"It is the safest budget tried, though none keeps within {percent(_MODEST_RISK)}"
+        why = (
+            f"It is the safest of the plans found, though none keeps within {percent(_MODEST_RISK)}"
+        )
     if best.loss <= 0:
         price = "nothing"
-    elif best.relative_loss is None:
+    elif best.relative_loss is None or best.relative_loss > 1:
         price = number(best.loss)
     else:
         price = f"{percent(best.relative_loss)} of the {measure}"
     if best.risk.HasField("simulated"):
         risk = f"a simulated risk of {percent(best.risk.simulated.overrun_chance)}"
-        basis = f"at the high end of its 95% interval. {best.risk.simulated.assumption}"
+        basis = f"at the high end of its 95% interval. Assumed: {best.risk.simulated.assumption}"
     else:
         risk = f"a risk of at most {percent(_risk_ceiling(best))}"
-        basis = f"by its bound. Nothing was simulated. {best.risk.bound_assumption}"
+        basis = f"by its bound. Nothing was simulated. Assumed: {best.risk.bound_assumption}"
     budget = budget_in_words(best.budget)
     return [f"A budget of {budget} costs {price}, and leaves {risk}.", f"{why}, {basis}"]
 
@@ -93,20 +95,18 @@ def _write_steps(
 ) -> None:
     planned = [step for step in steps if step.worth is not None]
     if planned:
+        if not (_proven(nominal) and all(step.proven for step in planned)):
+            page.say("Not every plan is proven best, so the true losses may be larger or smaller.")
         chart = price_of_robustness(steps, nominal.objective, measure)
         page.chart("What each budget costs, and the risk that it leaves", chart)
     page.table(table, "Budget by budget")
     if not planned:
         return
-    notes = [("Budget", wording.budget_meaning(steps[0].budget))]
-    if not (_proven(nominal) and all(step.proven for step in planned)):
-        notes.append(
-            ("Loss", "Not every plan is proven best, so the true loss may be more or less.")
-        )
+    budget = ("Budget", wording.budget_meaning(steps[0].budget))
     # The time limit may have left some steps without a simulation.
     fullest = max(planned, key=lambda step: step.risk.simulated.samples)
     page.heading("What the figures assume")
-    page.facts([*notes, *wording.risk_assumptions(fullest.risk)])
+    page.facts([budget, *wording.risk_assumptions(fullest.risk)])
 
 
 def _proven(termination: Termination) -> bool:
