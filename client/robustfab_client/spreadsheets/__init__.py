@@ -1,0 +1,1 @@
+"""Orders from spreadsheets (`reading`), and plans into them (`writing`)."""

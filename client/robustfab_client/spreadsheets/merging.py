@@ -1,0 +1,65 @@
+"""Running the orders of one product as one order, with one setup."""
+
+from collections.abc import Sequence
+
+from robustfab.v1.batching_pb2 import BatchingProblem, Order
+from robustfab_client.spreadsheets.cells import LONGEST_ID, quoted
+from robustfab_client.spreadsheets.findings import Findings
+
+
+def merge_products(
+    problem: BatchingProblem,
+    products: Sequence[str | None],
+    rows: Sequence[int],
+    findings: Findings,
+) -> BatchingProblem:
+    """`products` and `rows` have each order's product, if any, and its first row."""
+    groups: dict[str | int, list[int]] = {}
+    for index, product in enumerate(products):
+        groups.setdefault(product or index, []).append(index)
+    merged = BatchingProblem(tools=problem.tools)
+    for key, indices in groups.items():
+        first, *others = orders = [problem.orders[index] for index in indices]
+        for index, other in zip(indices[1:], others, strict=True):
+            if obstacle := _obstacle(first, other):
+                findings.fault(
+                    f"orders {quoted(first.id)} (row {rows[indices[0]]}) and {quoted(other.id)} "
+                    f"(row {rows[index]}) of product {quoted(str(key))} cannot merge: {obstacle}"
+                )
+        merged.orders.append(_merge(_name(str(key), orders, findings), orders) if others else first)
+    findings.stop_if_faulty()
+    return merged
+
+
+def _obstacle(first: Order, other: Order) -> str | None:
+    def work(order: Order) -> list[tuple[str, float, float]]:
+        return sorted((one.tool_id, one.time, one.deviation) for one in order.operations)
+
+    if work(first) != work(other):
+        return "their tools, times or deviations differ"
+    if first.HasField("due_time") != other.HasField("due_time"):
+        return "only one has a due date"
+    return None
+
+
+def _name(product: str, orders: Sequence[Order], findings: Findings) -> str:
+    members = " + ".join(order.id for order in orders)
+    if len(name := f"{product} ({members})") > LONGEST_ID:
+        name = f"{product[:100]} ({orders[0].id[:100]} + {len(orders) - 1} more)"
+        findings.note(f"{name} holds {members}")
+    return name
+
+
+def _merge(name: str, orders: Sequence[Order]) -> Order:
+    merged = Order(
+        id=name,
+        quantity=sum(order.quantity for order in orders),
+        setup_time=max(order.setup_time for order in orders),
+        required=any(order.required for order in orders),
+        operations=orders[0].operations,
+    )
+    if orders[0].HasField("due_time"):
+        merged.due_time = min(order.due_time for order in orders)
+    else:
+        merged.weight = sum(order.weight if order.HasField("weight") else 1 for order in orders)
+    return merged
