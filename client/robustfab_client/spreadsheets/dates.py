@@ -28,7 +28,7 @@ _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:([ap])\.?m\.?)?"
     r" ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$"
 )
-# How far from today a year of two digits is believed, where another reading is nearer.
+# How far from today the 15 of 15/03/27 may be, and still be suspected of being the year.
 _LIKELY_YEARS = 3
 
 
@@ -51,10 +51,10 @@ def _readings(text: str, this_year: int | None) -> dict[DateOrder, datetime]:
     if len(readings) == 1 and (len(parts[0]) == 4 or not "".join(parts).isdigit()):
         # It says nothing about how the column's other dates are written.
         return dict.fromkeys(DateOrder, *readings.values())
-    if this_year is None:
-        return readings
-    likely = {o: m for o, m in readings.items() if abs(m.year - this_year) <= _LIKELY_YEARS}
-    return likely or readings
+    year_first = readings.get(DateOrder.YMD)
+    if this_year and year_first and abs(year_first.year - this_year) > _LIKELY_YEARS:
+        return {order: day for order, day in readings.items() if order != DateOrder.YMD} or readings
+    return readings
 
 
 def _moment(parts: dict[str, str], clock: re.Match[str] | None) -> datetime:

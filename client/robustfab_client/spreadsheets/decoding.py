@@ -17,18 +17,27 @@ _GARBLED = re.compile(
 def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     chosen = encoding or unicode_encoding(data)
     if chosen is None and b"\0" in data.rstrip(b"\0"):
-        findings.refuse("this is not text or an xlsx workbook")
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        findings.refuse(f"this is not text or an xlsx workbook: line {line} holds a zero byte")
     try:
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
-        if chosen:
+        if chosen or _is_mostly_utf8(data):
+            chosen = chosen or "utf-8"
             line = data[: error.start].decode(chosen, "replace").count("\n") + 1
-            findings.refuse(f"line {line} is not valid {chosen}: name the right --encoding")
+            findings.refuse(f"line {line} is not valid {chosen}: retype it, or give --encoding")
         text = _from_code_page(data, findings)
     except (LookupError, ValueError):
         findings.refuse(f"--encoding {chosen} is unknown: try utf-8, utf-16 or cp1252")
     # Old programs end a file with Ctrl-Z, or pad it.
     return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """With stray bytes, as when two files are joined. Any code page would garble the rest."""
+    text = data.decode("utf-8", "replace")
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\ufffd") <= foreign
 
 
 def _from_code_page(data: bytes, findings: Findings) -> str:

@@ -43,6 +43,8 @@ def read_entries(table: Table, separator: str | None, settings: Settings) -> Ite
     texts = {name: table.texts(name) for name in _NUMERIC}
     numbers = number_columns(texts, settings.decimal, comma_separated=separator == ",")
     times = Times(table, numbers)
+    if re.search(r"\d|^k$|thousand|dozen", (quantity := table.headings["quantity"]).unit):
+        table.findings.fault(f"{quantity}: quantities must be in single pieces")
     columns = zip(
         table.row_numbers,
         table.read("order", as_id),
@@ -97,6 +99,14 @@ def _due_times(table: Table, numbers: NumberColumn, settings: Settings) -> list[
     if dates.assumes_day_first:
         table.findings.note("dates with dots are read day first; if not, give --date-order")
 
+    kept_as_text = any(re.match(r"\d\d?[-/.]\d\d?[-/.]", text) for text in table.texts("due"))
+    days = [cell.day for cell in set(table.columns["due"]) if isinstance(cell, datetime)]
+    if kept_as_text and days and max(days) <= 12:
+        table.findings.note(
+            "some due dates are text and some are not. The spreadsheet may have swapped day and "
+            "month in those that it converted: check them"
+        )
+
     def days_until(moment: datetime) -> float:
         return (moment - today) / timedelta(days=1) + (moment.time() == time())
 
@@ -125,6 +135,8 @@ def _due_times(table: Table, numbers: NumberColumn, settings: Settings) -> list[
                     'or "due (days)"'
                 )
             return days_until(moment)
+        if heading.unit:
+            raise CellError(f'is in "{heading.unit}", which is not known: use min, h or days')
         return value
 
     return table.read("due", due_time)

@@ -108,6 +108,24 @@ def best_header(rows: Iterable[Row], settings: Settings) -> tuple[tuple[int, int
     return best, position
 
 
+def is_row_of_units(row: Row) -> bool:
+    words = {_bare_unit(cell) for cell in row[1]} - {""}
+    return bool(words) and words <= {*SECONDS, "pcs", "pieces", "%"}
+
+
+def with_units(header: Row, units: Row) -> Row:
+    """The header, with the units that stand in a row of their own below it."""
+    cells = list(header[1])
+    for index, unit in enumerate(map(_bare_unit, units[1][: len(cells)])):
+        if unit and cells[index]:
+            cells[index] = f"{as_text(cells[index])} ({unit})"
+    return header[0], cells
+
+
+def _bare_unit(cell: Cell) -> str:
+    return as_text(cell).lower().strip("()[]-. ")
+
+
 def match_columns(header: Row, settings: Settings, findings: Findings) -> dict[str, Heading]:
     number, cells = header
     headings = [heading for heading in _headings(cells) if heading.text]

@@ -28,7 +28,8 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {DecimalMark.POINT: _spelling(".", ","), DecimalMark.COMMA: _spelling(",", ".")}
-_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_FULL_WIDTH = {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
+_SIGNS = {0x2212: "-", 0x2019: "'", **_FULL_WIDTH}
 _BESIDE = re.compile(r"'?([$€£¥₹]?) ?(.*?[\d.,]) ?([$€£¥₹%]|[a-z]+\.?)?")
 
 

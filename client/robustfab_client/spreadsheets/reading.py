@@ -24,9 +24,8 @@ def read_problem(path: Path, settings: Settings) -> tuple[BatchingProblem, list[
     table = find_table(rows, separator, settings, findings)
     entries = list(read_entries(table, separator, settings))
     problem = build_problem(table, entries, settings)
-    if settings.deviation_percent is not None and all(
-        entry.deviation for entry in entries if entry.time is not None
-    ):
+    certain = [entry.row for entry in entries if entry.time is not None and not entry.deviation]
+    if settings.deviation_percent is not None and not certain:
         findings.refuse(
             "--deviation-percent fills in for missing deviations, but none is missing: "
             "to replace them, add --column deviation="
@@ -36,6 +35,8 @@ def read_problem(path: Path, settings: Settings) -> tuple[BatchingProblem, list[
             "there are no deviations, so a budget protects against nothing. "
             "Add a deviation column, or give --deviation-percent"
         )
+    elif settings.deviation_percent is None:
+        findings.note_rows(certain, "no deviation, so never disrupted")
     return problem, findings.notes
 
 

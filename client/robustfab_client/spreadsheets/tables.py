@@ -21,7 +21,9 @@ from robustfab_client.spreadsheets.headers import (
     HEADER_WITHIN,
     Heading,
     best_header,
+    is_row_of_units,
     match_columns,
+    with_units,
 )
 from robustfab_client.spreadsheets.settings import ESSENTIAL, Settings
 from robustfab_client.wording import listing
@@ -85,6 +87,8 @@ def find_table(
     if not top:
         findings.refuse("every cell is empty")
     _, start = best_header(top, settings)
+    if units := [row for row in top[start + 1 : start + 2] if is_row_of_units(row)]:
+        top[start : start + 2] = [with_units(top[start], units[0])]
     header = top[start]
     headings = match_columns(header, settings, findings)
     findings.note_rows([number for number, _ in top[:start]], "above the header, so not read")
@@ -134,6 +138,8 @@ def _aligned(
     # Where every row ends with a spare comma, that is only the habit of the program that wrote it.
     for number in suspects if regular else ():
         findings.fault(_too_wide(number, width, ","))
+    if suspects and not regular:
+        findings.note("the rows end with a spare comma: check that no number holds a bare comma")
     findings.note_rows(short, "fewer cells than the header, so the last ones count as blank")
     if strays:
         letters = listing([column_letters(index) for index in sorted(strays)], 12)
@@ -179,7 +185,7 @@ def _operations(
             skipped["a remark"].append(number)
         elif alone and len(text.split()) > 1:
             pending.append((number, cells))
-        elif text[:3] in ("---", "===") and not "".join(map(str, cells)).strip("-=+ "):
+        elif text[:3] in ("---", "===", "```") and not "".join(map(str, cells)).strip("-=+` "):
             continue
         else:
             yield from pending

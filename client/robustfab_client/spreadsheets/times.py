@@ -11,6 +11,7 @@ from robustfab_client.spreadsheets.numbers import Amount, NumberColumn
 from robustfab_client.spreadsheets.tables import Table
 
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d{1,9})?)")
+_NOT_PER_PIECE = re.compile(r"[\d%]|total|lot|batch|order")
 
 
 class Times:
@@ -21,10 +22,11 @@ class Times:
         for name, unit in self._stated.items():
             known = unit in ("", "optional", *units.SECONDS, *units.CLOCKS)
             # Any unit will do, so long as nothing has to be converted from or to it.
-            shared = {*self._stated.values()} <= {unit, "", "%"} and not re.search(r"[\d%]", unit)
+            shared = {*self._stated.values()} <= {unit, "", "%"} and not _NOT_PER_PIECE.search(unit)
             if not (known or shared or (name, unit) == ("deviation", "%")):
                 self._findings.fault(
-                    f'{table.headings[name]}: the unit "{unit}" is not known: use s, min or h'
+                    f'{table.headings[name]}: the unit "{unit}" is not known: '
+                    "use s, min or h, with times and deviations for one piece"
                 )
         self._seconds = units.SECONDS.get(self._stated["time"]) or self._only_unit() or units.MINUTE
         # The units met so far in each column, as seconds. None is a bare number.

@@ -110,6 +110,7 @@ def test_a_code_page_can_be_given(read):
         ("A;1;1,234", {"decimal": "comma"}, [1.234]),
         ("A;1;1,234", {"decimal": "point"}, [1234]),
         ("A;1;1 234,5\nB;1;1,5E-1", {}, [1234.5, 0.15]),
+        ("A;1;\uff14\uff0e\uff15", {}, [4.5]),
         ("A;1;90 s\nB;1;2 min\nC;1;0:04:30", {}, [1.5, 2, 4.5]),
     ],
 )
@@ -132,7 +133,7 @@ def test_commas_between_cells_settle_a_point(read):
         (["03/04/2027", "13/03/2027"], None, [34, 13]),
         (["03/04/2027", "03/13/2027"], None, [4, 13]),
         (["03/04/2027"], "dmy", [34]),
-        (["27-03-04", "27-03-13"], None, [4, 13]),
+        (["27-03-04", "27-03-13"], "ymd", [4, 13]),
         (["03/03/2027", "2nd March 2027", "5. März 2027", "20270306"], None, [3, 2, 5, 6]),
         (["46448", "2.5", "12 h"], None, [2, 2.5, 0.5]),
     ],
@@ -169,6 +170,11 @@ def test_due_times_are_days_until_the_date_ends(read, cells, flags, days):
         ("order,qty,Quantity,time\nA,1,2,3", ["column B", "column C", "--column quantity="]),
         ("order,qty,time (min/100)\nA,1,2", ['"min/100" is not known']),
         ("order,size\nA,1", ["no column for the quantity, time", '"size"']),
+        ("order,qty,time (per lot)\nA,1,2", ["for one piece"]),
+        ("order,qty (1000s),time\nA,1,2", ["single pieces"]),
+        ("order,qty,time,due (weeks)\nA,1,1,2", ['is in "weeks"']),
+        ("order,qty,time,due\nA,1,1,25/03/21", ["25 March 2021", "21 March 2025"]),
+        (f"{HEAD}Größe,1,2\n".encode() + b"\xe9,1,2", ["line 3 is not valid utf-8"]),
         (HEAD, ["no orders"]),
         (HEAD + "A,x,1\n" * 25, ["row 21", "and 5 more faults"]),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), ["not text"]),
@@ -176,7 +182,7 @@ def test_due_times_are_days_until_the_date_ends(read, cells, flags, days):
     ],
 )
 def test_a_refusal_says_where_and_what_to_do(refusal, text, words):
-    message = refusal(text)
+    message = refusal(text, today="2027-03-01")
     assert [word for word in words if word not in message] == [], message
 
 
@@ -198,8 +204,12 @@ def test_what_is_skipped_or_assumed_is_noted(read, capsys):
         assert note in notes
 
 
-def test_units_are_brought_to_that_of_the_time(read):
-    [order] = read("order,qty,Time [min],Setup (h),Deviation %\nA,1,4,0.5,25").orders
+@pytest.mark.parametrize(
+    "header",
+    ["order,qty,Time [min],Setup (h),Deviation %", "order,qty,time,setup,dev\n-,pcs,min,[h],%"],
+)
+def test_units_are_brought_to_that_of_the_time(read, header):
+    [order] = read(f"{header}\nA,1,4,0.5,25").orders
     assert (order.setup_time, order.operations[0].deviation) == (30, 1)
 
 
