@@ -1,5 +1,6 @@
 """Cells as a file holds them, and as ids and answers."""
 
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -39,6 +40,7 @@ _YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "sì", "vero", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "optional", "nein", "falsch", "non", "faux", "falso"}
 
 
+@functools.lru_cache(maxsize=2**16)
 def tidy(text: str) -> str:
     """The text without the differences that nobody can see."""
     if not text.isascii():

@@ -1,7 +1,9 @@
 """Reading a batching problem from a spreadsheet with one row for each operation."""
 
+import contextlib
+import gc
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from robustfab.v1.batching_pb2 import BatchingProblem
@@ -17,6 +19,19 @@ from robustfab_client.spreadsheets.settings import Settings
 from robustfab_client.spreadsheets.tables import find_table
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows form no cycles, yet looking for some among them nearly doubles the time to read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_problem(path: Path, settings: Settings) -> tuple[BatchingProblem, list[str]]:
     """The orders and tools, and notes on whatever was skipped or assumed."""
     findings = Findings(str(path))

@@ -175,7 +175,7 @@ def _operations(
         text = label if isinstance(label, str) else ""
         has_tool = tool is not None and cells[tool] not in ("", label)
         alone = cells.count("") == len(cells) - 1
-        if all(cells[index] == header[1][index] for index in (order, time)):
+        if cells[order] == header[1][order] and cells[time] == header[1][time]:
             skipped["the header again"].append(number)
         elif not has_tool and _TOTAL.fullmatch(text):
             skipped["a total"].append(number)
@@ -185,7 +185,8 @@ def _operations(
             skipped["a remark"].append(number)
         elif alone and len(text.split()) > 1:
             pending.append((number, cells))
-        elif text[:3] in ("---", "===", "```") and not "".join(map(str, cells)).strip("-=+` "):
+        elif text[:1] in "-=`" and not "".join(map(str, cells)).strip("-=+` "):
+            # A ruled line.
             continue
         else:
             yield from pending

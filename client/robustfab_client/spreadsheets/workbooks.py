@@ -11,7 +11,6 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 from xml.etree import ElementTree
-from xml.parsers.expat import ExpatError
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
@@ -31,7 +30,7 @@ _MOST_PACKING = 200
 _LOCAL_DATES = dict.fromkeys([*range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(ElementTree.ParseError, ExpatError, LookupError, ValueError),
+    *(ElementTree.ParseError, LookupError, ValueError),
 )
 
 
@@ -128,7 +127,7 @@ def _choose_sheet(workbook: _Workbook, settings: Settings, findings: Findings) -
     if len(everything) == 1:
         return everything[0]
     scores = {
-        name: best_header(workbook.read(name, HEADER_WITHIN).rows[:HEADER_WITHIN], settings)[0]
+        name: best_header(workbook.read(name, HEADER_WITHIN).rows, settings)[0]
         for name in everything
     }
     with_orders = [name for name in everything if scores[name][0] == len(ESSENTIAL)]

@@ -3,10 +3,10 @@
 import bisect
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import IO
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
@@ -16,6 +16,7 @@ from robustfab_client.spreadsheets.tables import MOST_OPERATIONS
 
 _MOST_ROWS = MOST_OPERATIONS + 100_000
 _MOST_CELLS = 20_000_000
+_MOST_PENDING_BYTES = 32 * 2**20
 _UNSAVED = Unreadable(
     "=...", "is a formula with no saved value: open the file in a spreadsheet program and save it"
 )
@@ -25,15 +26,41 @@ class TooLargeError(Exception):
     """Says which limit the workbook passes."""
 
 
-def _parser(start: Callable[[str, dict[str, str]], None]) -> expat.XMLParserType:
-    def refuse_doctype(*_: object) -> None:
-        raise ValueError("no workbook declares entities")
+def _stream(part: IO[bytes], *paths: str) -> Iterator[Element]:
+    """The children of the elements at these paths, each forgotten once it has been given out.
 
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    parser.StartElementHandler = start
-    return parser
+    Unlike iterparse, this does not return to Python for every element.
+    """
+    builder = TreeBuilder()
+    document = builder.start("document", {})
+    parser = XMLParser(target=builder)
+    pending = 0
+    while True:
+        chunk = part.read(2**14)
+        if b"<!DOCTYPE" in chunk and not len(document):
+            raise ValueError("no workbook declares entities")
+        if (pending := pending + len(chunk)) > _MOST_PENDING_BYTES:
+            raise TooLargeError(f"a row or text passes the limit of {pending // 2**20} MB")
+        if chunk:
+            parser.feed(chunk)
+        else:
+            parser.close()
+        for parent in (found for path in paths for found in document.findall(path)):
+            # Until the end, the last child may be unfinished.
+            finished = parent[:-1] if chunk else parent[:]
+            del parent[: len(finished)]
+            pending = 0 if finished else pending
+            yield from finished
+        if not chunk:
+            return
+
+
+def _runs(element: Element) -> str:
+    """A text, which may be in runs of different fonts. Hints on pronunciation are left out."""
+    if len(element) == 1 and not len(element[0]):
+        return element[0].text or ""
+    runs = element.findall("{*}t") + element.findall("{*}r/{*}t")
+    return "".join(run.text or "" for run in runs)
 
 
 def _unescaped(text: str) -> str:
@@ -44,22 +71,7 @@ def _unescaped(text: str) -> str:
 
 def read_strings(part: IO[bytes]) -> list[str]:
     """The texts that a workbook's cells refer to by number."""
-    strings: list[list[str]] = []
-    phonetic = False
-
-    def start(tag: str, _: dict[str, str]) -> None:
-        nonlocal phonetic
-        tag = tag.rpartition(":")[2]
-        # Hints on pronunciation follow the text, in elements of the same name.
-        phonetic = tag == "rPh" or (phonetic and tag != "si")
-        if tag == "si":
-            strings.append([])
-        parser.CharacterDataHandler = strings[-1].append if tag == "t" and not phonetic else None
-
-    parser = _parser(start)
-    parser.EndElementHandler = lambda _: setattr(parser, "CharacterDataHandler", None)
-    parser.ParseFile(part)
-    return [_unescaped("".join(runs)) for runs in strings]
+    return [_unescaped(_runs(text)) for text in _stream(part, "{*}sst")]
 
 
 class SheetReader:
@@ -71,67 +83,46 @@ class SheetReader:
         self._strings, self._formats = strings, formats
         self._day_zero = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
         self._value = functools.lru_cache(maxsize=2**16)(self._parse_value)
-        self._number, self._column, self._cell_count = 0, 0, 0
-        self._cells: list[Cell] = []
-        self._attributes: dict[str, str] = {}
-        self._text: list[str] = []
-        self._hidden = self._in_value = self._has_value = self._has_formula = self._phonetic = False
+        self._cell_count = 0
 
     def read(self, part: IO[bytes], enough_rows: int | None) -> None:
-        parser = _parser(self._start)
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._characters
-        while chunk := part.read(2**16):
-            parser.Parse(chunk)
-            if enough_rows and len(self.rows) >= enough_rows:
+        number, merged = 0, []
+        for element in _stream(part, "*/{*}sheetData", "*/{*}mergeCells"):
+            if element.tag.endswith("mergeCell"):
+                self._count(1)
+                merged.append(element.attrib["ref"])
+                continue
+            number = int(element.get("r", number + 1))
+            if cells := self._cells(element):
+                self._count(len(cells))
+                self.rows.append((number, cells))
+                if element.get("hidden") in ("1", "true"):
+                    self.hidden_rows.append(number)
+            if len(self.rows) == enough_rows:
                 return
-        parser.Parse(b"", True)
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        match tag.rpartition(":")[2] if ":" in tag else tag:
-            case "c":
-                self._attributes, self._text = attributes, []
-                self._has_value = self._has_formula = self._phonetic = False
-            case "v" | "t":
-                self._in_value, self._has_value = not self._phonetic, True
-            case "f":
-                self._has_formula = True
-            case "row":
-                self._number = int(attributes.get("r", self._number + 1))
-                self._hidden = attributes.get("hidden") in ("1", "true")
-                self._cells, self._column = [], 0
-            case "rPh":
-                self._phonetic = True
-            case "mergeCell":
-                self._fill_down(attributes["ref"])
-
-    def _characters(self, text: str) -> None:
-        if self._in_value:
-            self._text.append(text)
-
-    def _end(self, tag: str) -> None:
-        self._in_value = False
-        if tag == "c" or tag.endswith(":c"):
-            self._end_cell()
-        elif self._cells and (tag == "row" or tag.endswith(":row")):
-            self._count(len(self._cells))
-            self.rows.append((self._number, self._cells))
-            self.hidden_rows += [self._number] if self._hidden else []
             if len(self.rows) > _MOST_ROWS:
                 raise TooLargeError(f"it passes the limit of {MOST_OPERATIONS:,} operations")
+        for reference in merged:
+            self._fill_down(reference)
 
-    def _end_cell(self) -> None:
-        letters = self._attributes.get("r", "").rstrip("0123456789")
-        self._column = column_index_from_string(letters) if letters else self._column + 1
-        kind = self._attributes.get("t", "n")
-        if self._text:
-            cell = self._value(kind, self._attributes.get("s", "0"), "".join(self._text))
-        elif self._has_formula and not (kind == "str" and self._has_value):
-            cell = _UNSAVED
-        else:
-            return
-        if cell != "":
-            _put(self._cells, self._column, cell)
+    def _cells(self, row: Element) -> list[Cell]:
+        cells: list[Cell] = []
+        column = 0
+        namespace = row.tag.removesuffix("row")
+        value_tag, text_tag, formula_tag = f"{namespace}v", f"{namespace}is", f"{namespace}f"
+        for element in row:
+            letters = element.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) if letters else column + 1
+            kind, text = element.get("t", "n"), element.findtext(value_tag)
+            if not text and (inline := element.find(text_tag)) is not None:
+                text = _runs(inline)
+            if text:
+                if (cell := self._value(kind, element.get("s", "0"), text)) != "":
+                    _put(cells, column, cell)
+            # A formula may well have given "", but then the cell says that it holds text.
+            elif element.find(formula_tag) is not None and (kind, text) != ("str", ""):
+                _put(cells, column, _UNSAVED)
+        return cells
 
     def _parse_value(self, kind: str, style: str, text: str) -> Cell:
         match kind:
@@ -177,8 +168,8 @@ class SheetReader:
 
 
 def _put(cells: list[Cell], column: int, cell: Cell) -> None:
-    if column <= len(cells):
-        cells[column - 1] = cell
-    else:
-        cells += [""] * (column - len(cells) - 1)
+    if column == len(cells) + 1:
         cells.append(cell)
+    else:
+        cells += [""] * (column - len(cells))
+        cells[column - 1] = cell

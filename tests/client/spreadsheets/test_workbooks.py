@@ -138,3 +138,20 @@ def test_a_mangled_workbook_is_read_or_refused_but_never_crashes(read):
         except InputError:
             refused += 1
     assert refused
+
+
+def test_shared_texts_in_several_fonts_and_over_many_rows(read):
+    texts = [f"<si><r><t>P</t></r><r><t>{n}</t></r><rPh><t>pi</t></rPh></si>" for n in range(2000)]
+    rows = [
+        f'<row><c t="s"><v>{n}</v></c><c><v>1</v></c><c><v>2</v></c></row>' for n in range(2000)
+    ]
+    link = b'<Relationship Id="x" Type="a/sharedStrings" Target="texts.xml"/></Relationships>'
+    original = edited(workbook(HEAD), b"</sheetData>", f"{''.join(rows)}</sheetData>".encode())
+    with (
+        zipfile.ZipFile(io.BytesIO(original)) as source,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as target,
+    ):
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"</Relationships>", link))
+        target.writestr("xl/texts.xml", f"<sst>{''.join(texts)}</sst>")
+    assert ids(read(file.getvalue())) == [f"P{n}" for n in range(2000)]
