@@ -9,22 +9,38 @@ from benchmarks.bench import Bench
 from robustfab_client import Client
 from tests.servers import Server
 
-SUITES = ["calls", "workpieces", "buffers"]
+SUITES = ["calls", "batching", "loading", "folders", "workpieces", "decisions", "buffers"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
+    parser.add_argument(
+        "--requests",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="compare on these too",
+    )
+    parser.add_argument("--seed", type=int, default=1, help="of the fresh instances")
+    parser.add_argument("--peer-seconds", type=float, default=20, help="the peers' time limit")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    for folder in arguments.requests:
+        if not folder.is_dir():
+            parser.error(f"no such folder: {folder}")
     for suite in arguments.suites or SUITES:
         with (
             tempfile.TemporaryDirectory() as folder,
             Server(Path(folder), "--workers", 1, "--job-workers", 0) as server,
             Client(server.address) as client,
         ):
-            importlib.import_module(f"benchmarks.{suite}").run(Bench(server, client))
+            bench = Bench(
+                server, client, arguments.seed, arguments.peer_seconds, arguments.requests
+            )
+            importlib.import_module(f"benchmarks.{suite}").run(bench)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What every suite gets: a warm server with one worker, and ways to measure and report."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ Result = TypeVar("Result")
 class Bench:
     server: Server
     client: Client
+    seed: int
+    peer_seconds: float
+    folders: Sequence[Path]
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
@@ -25,11 +29,13 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def peak_megabytes(pid: int) -> float:
     """The most memory that a process has held since the last time this was asked. Linux only."""
-    status = dict(
-        line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines()
-    )
-    Path(f"/proc/{pid}/clear_refs").write_text("5")
-    return int(status["VmHWM"].split()[0]) / 1024
+    try:
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+        Path(f"/proc/{pid}/clear_refs").write_text("5")
+        return int(dict(line.split(":", 1) for line in lines)["VmHWM"].split()[0]) / 1024
+    except (OSError, KeyError):
+        # A worker that overran or grew too large has been replaced.
+        return math.nan
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

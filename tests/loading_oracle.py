@@ -1,5 +1,6 @@
 """Loading from its definition, sharing no arithmetic with the product."""
 
+import itertools
 import math
 from collections import defaultdict
 
@@ -211,3 +212,38 @@ def random_problem(random, whole):
     keys = [tuple(random.choice([None, random.choice(c)]) for c in choices) for _ in range(3)]
     overrides = [WorkpieceOverride(random.choice(gammas), *key) for key in dict.fromkeys(keys)]
     return problem, WorkpieceBudget(random.choice(gammas), overrides[: random.randint(0, 3)])
+
+
+def rough_objective(problem, budget, values):
+    """Of a solver's plan, within a solver's tolerances, or None if it does not hold.
+
+    `values` has quantities by (part, period) and mounts by (tool, machine, period). By Hall's
+    theorem the work can be shared out if no set of machines is left with more than its time.
+    """
+    slots = {tool.id: tool.slots for tool in problem.tools} | {"": 0}
+    copies = {tool.id: tool.copies for tool in problem.tools if tool.copies is not None}
+    for t in range(problem.periods):
+        holders, work = {}, {}
+        for j, parts in users(problem).items():
+            holders[j] = {m.id for m in problem.machines if values[j, m.id, t] > 0.5}
+            work[j] = worst_work(budget, j, parts, t, values)
+        if any(len(holders[j]) > copies.get(j, math.inf) for j in holders):
+            return None
+        for m in problem.machines:
+            used = sum(slots[j] for j in holders if m.id in holders[j])
+            if m.magazine_slots is not None and used > m.magazine_slots:
+                return None
+        times = {m.id: at(m.available_times, t) for m in problem.machines}
+        for size in range(len(times) + 1):
+            for group in map(set, itertools.combinations(times, size)):
+                theirs = sum(work[j] for j in holders if holders[j] <= group)
+                if theirs > sum(times[m] for m in group) + 1e-5 * max(times.values()):
+                    return None
+    objective = 0
+    for part in problem.parts:
+        lots = [values[part.id, t] for t in range(problem.periods)]
+        if sum(lots) > part.demand + 1e-5:
+            return None
+        objective += sum((part.profit - at(part.holding_costs, t)) * x for t, x in enumerate(lots))
+        objective -= part.shortage_cost * (part.demand - sum(lots))
+    return objective

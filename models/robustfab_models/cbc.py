@@ -54,7 +54,7 @@ def solve(
     start: Mapping[int, float] | None = None,
     to_beat: float | None = None,
     step: float = 0.0,
-    heuristics: bool = True,
+    cuts: bool = True,
 ) -> Outcome:
     """Maximise the program. `start` gives the integer variables of a known solution.
 
@@ -76,10 +76,12 @@ def solve(
             model.start = [(model.vars[variable], value) for variable, value in start.items()]
         if to_beat is not None:
             model.cutoff = -(to_beat + max(model.max_mip_gap * abs(to_beat), 0.99 * step))
+            # Our own search has done better than these would.
+            mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
         if step:
             mip.cbc.cbc_set_parameter(model.solver, "increment", repr(0.99 * step))
-        if not heuristics:
-            mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
+        if not cuts:
+            model.cuts = 0
         # CBC overruns its limit, so it is told to stop early.
         allowed = clock.share(0.95)
         status = model.optimize(max_seconds=max(allowed.remaining, 1e-3))

@@ -23,10 +23,16 @@ class OutputFlags:
         _check_target("--report", self.report, source, (".html", ".htm"))
 
     def present(self, request: Message, reply: Message) -> None:
-        if self.json:
-            print_json(reply)
-        else:
-            show_reply(reply, request)
+        # Files come first, for a closed pipe ends the command. If one fails, the plan still shows.
+        try:
+            self._write_files(request, reply)
+        finally:
+            if self.json:
+                print_json(reply)
+            else:
+                show_reply(reply, request)
+
+    def _write_files(self, request: Message, reply: Message) -> None:
         if self.report:
             # matplotlib takes a second to load.
             from robustfab_client.reports import render_report
@@ -45,8 +51,8 @@ class PlanOutputFlags(OutputFlags):
         super().check(source)
         _check_target("--output", self.output, source, (".csv", ".xlsx"))
 
-    def present(self, request: Message, reply: Message) -> None:
-        super().present(request, reply)
+    def _write_files(self, request: Message, reply: Message) -> None:
+        super()._write_files(request, reply)
         if self.output:
             from robustfab_client.spreadsheets.writing import render_plan
 

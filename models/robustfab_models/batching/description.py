@@ -98,11 +98,11 @@ def shortfalls(instance: Instance, time: float, slots: int) -> str:
     shift, words = instance.available_time, []
     if time:
         words.append(
-            f"a worst-case time of {shift + time:.10g}, but available_time is {shift:.10g}"
+            f"a worst-case time of {shift + time:.10g}, but the available time is {shift:.10g}"
         )
     if slots:
         magazine = int(instance.magazine_slots)
-        words.append(f"{magazine + slots} slots, but magazine_slots is {magazine}")
+        words.append(f"{magazine + slots} slots, but the magazine has {magazine}")
     return ", and ".join(words)
 
 

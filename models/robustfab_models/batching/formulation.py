@@ -32,7 +32,6 @@ class Formulation:
         self.weight_unit = float(instance.weights.max()) / _HEAVIEST
         self._by_tool = np.argsort(instance.need_tools, kind="stable")
         self._tool_starts = group_starts(instance.need_tools, instance.tool_count)
-        self.tool_variables: dict[int, int] = {}
         for weight, required in zip(instance.weights, instance.required, strict=True):
             self.program.variable(
                 weight / self.weight_unit, lower=float(required), upper=1, integer=True
@@ -53,7 +52,7 @@ class Formulation:
             if len(users) == 1:
                 mounted = users[0]
             else:
-                mounted = self.tool_variables[tool] = self.program.binary()
+                mounted = self.program.binary()
                 for order in users:
                     self.program.at_most([(order, 1.0), (mounted, -1.0)], 0)
             slots.append((mounted, float(instance.tool_slots[tool])))

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustfab_models import cbc
 from robustfab_models.arrays import Mask
-from robustfab_models.batching.formulation import Formulation
+from robustfab_models.batching.bounds import surrogate_bound
+from robustfab_models.batching.enumeration import solve_by_enumeration
+from robustfab_models.batching.greedy import filled
 from robustfab_models.batching.instance import Instance
+from robustfab_models.batching.proof import Prover, seconds_to_relax
 from robustfab_models.batching.reduction import contenders, simplified
-from robustfab_models.batching.search import filled
-from robustfab_models.solving import Clock, Limit, Options, VerificationError, closed
+from robustfab_models.batching.search import Search
+from robustfab_models.batching.standing import Standing
+from robustfab_models.batching.thresholds import has_one_row, solve_by_thresholds
+from robustfab_models.solving import Clock, Limit, Options, VerificationError
 
-# Beyond this CBC needs more memory than a worker should have, and gets nowhere.
-_MOST_NEEDS_FOR_CBC = 60_000
+_FEW_ORDERS = 16
 
 
 class Choice(NamedTuple):
@@ -37,50 +40,62 @@ def best_batch(
     `hint` is a batch for a similar instance, and `bound` one that is known already.
     """
     kept = contenders(instance)
-    hint = None if hint is None else hint[kept]
-    choice = _optimise(simplified(instance.restricted(kept)), clock, options, hint, bound)
+    standing = Standing(simplified(instance.restricted(kept)), options)
+    standing.claim(bound)
+    if hint is not None:
+        standing.offer_or_repair(hint[kept])
+    limit = _optimise(standing, clock)
     batch = np.zeros_like(kept)
-    batch[kept] = choice.batch
+    batch[kept] = standing.batch
     batch = filled(instance, batch)
     if not instance.holds(batch):
         raise VerificationError("the chosen batch does not hold")
-    return Choice(batch, max(choice.bound, instance.weight(batch)), choice.limit)
-
-
-def _optimise(
-    instance: Instance, clock: Clock, options: Options, hint: Mask | None, bound: float
-) -> Choice:
-    batch = filled(instance, instance.required)
-    if hint is not None:
-        batch = max(filled(instance, instance.required, hint), batch, key=instance.weight)
-    bound = min(bound, float(instance.weights.sum()))
-    if closed(instance.weight(batch), bound, options):
-        return Choice(batch, bound, Limit.TIME)
-    if len(instance.need_orders) > _MOST_NEEDS_FOR_CBC:
-        return Choice(batch, bound, Limit.SIZE)
-    formulation = Formulation(instance)
-    program, unit = formulation.program, formulation.weight_unit
-    claims = [cbc.relax(program, clock.share(0.5)).bound * unit]
-    while not clock.expired:
-        start = dict.fromkeys(np.flatnonzero(batch).tolist(), 1.0)
-        mounted = instance.mounted(batch)
-        start |= {x: 1.0 for tool, x in formulation.tool_variables.items() if mounted[tool]}
-        outcome = cbc.solve(
-            program, clock, gap=options.relative_gap, seed=options.seed, start=start
-        )
-        if outcome.values is None:
-            break
-        found = outcome.values[: instance.order_count] > 0.5
-        if instance.holds(found):
-            batch = max(batch, filled(instance, found), key=instance.weight)
-            claims.append(outcome.bound * unit)
-            break
-        # CBC's tolerances let in a batch that does not hold. Nor does any that contains it.
-        program.at_most([(order, 1.0) for order in np.flatnonzero(found).tolist()], found.sum() - 1)
     weight = instance.weight(batch)
-    bound = min([bound, *(claim for claim in claims if claim >= weight * (1 - 1e-7))])
-    if math.isclose(bound, weight, rel_tol=1e-7):
-        bound = weight
-    return Choice(
-        batch, bound, Limit.TIME if clock.remaining < 0.1 * clock.elapsed else Limit.SOLVER
-    )
+    proven = standing.bound == standing.weight
+    return Choice(batch, weight if proven else max(standing.bound, weight), limit)
+
+
+def _optimise(standing: Standing, clock: Clock) -> Limit:
+    """Cheap ways first. Each step is passed over once there is a proof."""
+    instance = standing.instance
+    if standing.open and instance.order_count <= _FEW_ORDERS:
+        solve_by_enumeration(standing)
+    if standing.open and has_one_row(instance):
+        exact = math.isinf(instance.magazine_slots)
+        solve_by_thresholds(standing, clock.share(0.7 if exact else 0.1))
+    if not standing.open:
+        return Limit.TIME
+    search = Search(standing)
+    search.play_round(clock.share(0.3))
+    if standing.open and instance.order_count > _FEW_ORDERS and not clock.expired:
+        solve_by_enumeration(standing)
+    if standing.open and _try_for_proof(standing, search, clock):
+        return Limit.SOLVER
+    while standing.open and not clock.expired:
+        search.play_round(clock)
+    return Limit.TIME
+
+
+def _try_for_proof(standing: Standing, search: Search, clock: Clock) -> bool:
+    """Returns whether CBC ran to its end. If not, there is at least a bound."""
+    needed = seconds_to_relax(standing.instance)
+    if needed > 0.05:
+        standing.claim(surrogate_bound(standing.instance, clock.share(0.05 if needed < 1 else 0.2)))
+    if clock.remaining < 2.5 * needed:
+        return False
+    prover = Prover(standing)
+    if not prover.relax(clock.share(0.7)):
+        standing.claim(surrogate_bound(standing.instance, clock.share(0.2)))
+        return False
+    # The better the batch to beat, the sooner CBC is done. A wide gap is worth more patience.
+    opening = clock.share(0.3)
+    while standing.open and not opening.expired:
+        if search.stalled > min(100 * (1 - standing.weight / standing.bound), 20):
+            break
+        search.play_round(clock)
+    if not standing.open:
+        return False
+    if prover.may_prove(clock.remaining):
+        return prover.rule_out(standing.weight, clock.share(0.85))
+    prover.tighten(clock.share(0.3))
+    return False

@@ -15,10 +15,10 @@ from robustfab_models.batching.description import (
     never_fitting,
     refusal,
 )
+from robustfab_models.batching.greedy import densest_first, filled
 from robustfab_models.batching.instance import Instance, instance_of
 from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
-from robustfab_models.batching.search import densest_first, filled
 from robustfab_models.batching.selection import check_selection
 from robustfab_models.solving import (
     DEFAULT_OPTIONS,

@@ -141,9 +141,13 @@ def _solve_in_turn(
     solved: list[_Solved] = []
     before: Mask | None = None
     for index, instance in enumerate(instances):
-        share = clock.share(1 / (len(instances) - index))
+        # Every loss is measured against the first.
+        share = clock.share(max(1 / (len(instances) - index), 0 if index else 0.1))
         if not instance.holds(instance.required):
             solved.append(_Solved(instance, None, share.elapsed))
+            continue
+        if index == 1 and solved[0].choice and _is_harder(instances[0], instance):
+            solved.append(replace(solved[0], instance=instance))
             continue
         allowed = np.ones(instance.order_count, np.bool_)
         # The first step of a stable sweep is free: the nominal batch drops nothing.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, Mask, group_starts, inner_kernel, kernel
+from robustfab_models.arrays import Floats, Ints, Mask, group_starts, kernel, step_kernel
 from robustfab_models.batching.instance import Instance
 from robustfab_models.tolerance import stretched
 
@@ -75,7 +75,7 @@ def _tree(leaves: int) -> Floats:
     return np.zeros(2 << leaves.bit_length())
 
 
-@inner_kernel
+@step_kernel
 def _set_leaf(tree: Floats, leaf: int, value: float) -> None:
     node = len(tree) // 2 + leaf
     if tree[node] != value:
@@ -85,7 +85,7 @@ def _set_leaf(tree: Floats, leaf: int, value: float) -> None:
             tree[node] = tree[2 * node] + tree[2 * node + 1]
 
 
-@inner_kernel
+@step_kernel
 def _sum_before(tree: Floats, leaf: int) -> float:
     total = 0.0
     node = len(tree) // 2 + leaf
@@ -96,7 +96,7 @@ def _sum_before(tree: Floats, leaf: int) -> float:
     return total
 
 
-@inner_kernel
+@step_kernel
 def _leaf_past(tree: Floats, amount: float) -> int:
     """The first leaf at which the running sum passes the amount."""
     node = 1
@@ -108,7 +108,7 @@ def _leaf_past(tree: Floats, amount: float) -> int:
     return node - len(tree) // 2
 
 
-@kernel
+@step_kernel
 def toggle(tally: Tally, order: int) -> None:
     """Put the order into the batch, or take it out."""
     enters = not tally.batch[order]
@@ -142,7 +142,7 @@ def toggle(tally: Tally, order: int) -> None:
             _set_leaf(extras, tally.place_leaves[place], share * tally.place_deviations[place])
 
 
-@kernel
+@step_kernel
 def worst_case_time(tally: Tally) -> float:
     shares, extras = tally.share_tree, tally.extra_tree
     protection: float = extras[1]
@@ -156,7 +156,7 @@ def worst_case_time(tally: Tally) -> float:
     return float(tally.time_tree[1] + protection)
 
 
-@inner_kernel
+@step_kernel
 def fits(tally: Tally) -> bool:
     return bool(tally.slots[0] <= tally.slot_limit and worst_case_time(tally) <= tally.time_limit)
 

@@ -2,9 +2,16 @@
 
 from dataclasses import replace
 
+from robustfab_models.batching import knapsack
+from robustfab_models.batching.instance import instance_of
 from robustfab_models.batching.problem import BatchingProblem, Budget, Order
+from robustfab_models.batching.proof import Prover
+from robustfab_models.batching.reduction import simplified
+from robustfab_models.batching.search import Search
 from robustfab_models.batching.selection import select_batch
+from robustfab_models.batching.standing import Standing
 from robustfab_models.shop import Operation, Tool
+from robustfab_models.solving import Clock, Options
 
 
 def warm_up() -> None:
@@ -13,6 +20,13 @@ def warm_up() -> None:
         Order(f"P{n}", 1, 2 + n % 3, operations=[Operation(f"T{n % 4}", 3 + n % 2, 1 + n)])
         for n in range(8)
     ]
-    problem = BatchingProblem(orders, tools, available_time=20, magazine_slots=3)
-    select_batch(problem, Budget(per_tool=1, total=2))
+    problem = BatchingProblem(orders, tools, available_time=24, magazine_slots=3)
+    select_batch(problem, Budget(total=2))
     select_batch(replace(problem, orders=[replace(order, required=True) for order in orders]))
+    # So small a problem is enumerated, and the other ways must be called for.
+    instance = simplified(instance_of(problem, Budget(total=2)))
+    # Compiling must not use up the time.
+    patient = Clock(3600)
+    knapsack.solve(instance.weights, instance.times, 10.0, 0.0, 0.0, patient.end)
+    Search(Standing(instance, Options())).play_round(patient)
+    Prover(Standing(instance, Options())).relax(patient)

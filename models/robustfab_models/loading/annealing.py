@@ -11,17 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustfab_models.annealing import SPELL, Run, accepts, progress_at, temperature_at
 from robustfab_models.arrays import below, kernel, now, step_kernel
 from robustfab_models.loading.floor import NOWHERE, Floor, commit, flip, move, undo
 
 
 class Prices(NamedTuple):
-    """A run's settings, all in units of gain. Temperatures fall from `hot` to `cold`."""
+    """What passing a limit costs, in units of gain."""
 
     time: float
     slot: float
-    hot: float
-    cold: float
     pooled: float  # the weight of the totals at the start, from 0 to 1
 
 
@@ -150,23 +149,20 @@ def _clear_tool(floor: Floor) -> None:
 
 
 @kernel
-def anneal(floor: Floor, prices: Prices, steps: int, end: float) -> None:
-    """If it falls behind, it cools by the clock, so as to be cold by the time `end`."""
+def anneal(floor: Floor, prices: Prices, run: Run) -> None:
     periods = len(floor.available_times)
     penalties, changed = np.empty(periods), np.empty(periods)
-    start, step, hurried = now(), 0, False
+    start, step = now(), 0
     while True:
-        late = (now() - start) / max(end - start, 1e-9)
-        hurried = hurried or late > 0.1 + step / steps
-        progress = max(step / steps, late if hurried else 0.0)
+        progress = progress_at(run, step, start)
         if progress >= 1:
             return
-        temperature = prices.hot * (prices.cold / prices.hot) ** progress
+        temperature = temperature_at(run, step, start) or run.cold
         pooled = prices.pooled * max(1 - progress / 0.8, 0.0) ** 0.5
         time, slot = prices.time, prices.slot * (1 + 4 * progress**2)
         for period in range(periods):
             penalties[period] = _penalty(floor, period, time, slot, pooled)
-        for _ in range(200):
+        for _ in range(SPELL):
             step += 1
             commit(floor)
             kind = np.random.random()
@@ -182,7 +178,7 @@ def anneal(floor: Floor, prices: Prices, steps: int, end: float) -> None:
                 if floor.touched[period]:
                     changed[period] = _penalty(floor, period, time, slot, pooled)
                     gain += penalties[period] - changed[period]
-            if gain >= 0 or np.random.random() < math.exp(gain / temperature):
+            if accepts(gain, temperature):
                 penalties, changed = changed, penalties
             else:
                 undo(floor)

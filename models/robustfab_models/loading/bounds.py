@@ -58,7 +58,6 @@ def pooled_bound(
         clock,
         to_beat=to_beat / unit,
         step=instance.gain_step / unit,
-        heuristics=False,
     )
     return outcome.bound * unit
 

@@ -136,7 +136,6 @@ class _Solve:
             seed=self._options.seed,
             to_beat=gain / formulation.gain_unit,
             step=instance.gain_step / formulation.gain_unit,
-            heuristics=False,
         )
         self._claims.append(outcome.bound * formulation.gain_unit)
         if outcome.values is not None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from robustfab_models import cbc
+from robustfab_models.annealing import Run, length_of
 from robustfab_models.arrays import Floats, Mask, seed_kernels
 from robustfab_models.loading.annealing import Prices, anneal
 from robustfab_models.loading.construction import construct
@@ -65,36 +66,35 @@ class Search:
         start = idle(instance) if afresh else self.best
         floor = floor_of(instance, most, start.quantities, start.loads > 0)
         seed_kernels(int(self._random.integers(2**31)))
-        anneal(floor, self._prices(afresh), self._steps(), clock.share(0.8).end)
+        anneal(floor, self._prices(afresh), self._run(afresh, clock.share(0.8)))
         mounts = fitted(instance, floor.mounts, floor.work, self._wishes)
         self.rounds += 1
         self.stalled += 1
         self.offer(best_quantities(instance, most, floor.quantities[:-1], mounts, clock))
 
-    def _steps(self) -> int:
-        """Small shops gain from many short rounds, and large ones from long rounds.
-
-        So the lengths go 1, 2, 1, 4, 1, 2, 1, 8 and so on, after a first that is only a glance.
-        """
-        lots = int(np.count_nonzero(self._most))
-        length = min(self.rounds & -self.rounds, 16)
-        return lots * (60 + length * min(lots, 600))
+    def _run(self, afresh: bool, clock: Clock) -> Run:
+        """Temperatures are of the order of what a lot gains."""
+        most = self._most
+        made = np.count_nonzero(self.best.quantities) or np.count_nonzero(most.any(axis=0))
+        lot = float((self.best.gain or self._bound) / made)
+        # With too few steps to cool down in, a plan must not be heated.
+        warmth = 0.1 * self._luck() * min(1.0, 2000 / most.size)
+        hot, cold = (0.45, 0.01) if afresh else (warmth, warmth / 10)
+        lots = int(np.count_nonzero(most))
+        steps = lots * (60 + length_of(self.rounds) * min(lots, 600))
+        return Run(lot * hot, lot * cold, steps, clock.end, 1)
 
     def _prices(self, afresh: bool) -> Prices:
-        """Prices of the order of what the best plan gains from a unit of time, a slot and a lot."""
-        instance, most = self._instance, self._most
-        gain = self.best.gain or self._bound
+        """They are of the order of what the best plan gains from a unit of time and from a slot."""
+        instance, gain = self._instance, self.best.gain or self._bound
         working = instance.available_times > 0
         slots = (working * np.minimum(instance.magazine_slots, instance.tool_slots.sum())).sum()
-        lots = np.count_nonzero(self.best.quantities) or np.count_nonzero(most.any(axis=0))
         time = self.best.loads.sum() or instance.available_times.sum() or 1.0
-        luck = 2 ** self._random.uniform(-0.5, 0.5, size=3)
-        # With too few steps to cool down in, a plan must not be heated.
-        warmth = 0.1 * luck[2] * min(1.0, 2000 / most.size)
         return Prices(
-            time=gain / time * 0.8 * luck[0],
-            slot=gain / max(slots, 1) * 0.7 * luck[1],
-            hot=gain / lots * (0.45 if afresh else warmth),
-            cold=gain / lots * (0.01 if afresh else warmth / 10),
+            time=gain / time * 0.8 * self._luck(),
+            slot=gain / max(slots, 1) * 0.7 * self._luck(),
             pooled=1.0 if afresh else 0.5,
         )
+
+    def _luck(self) -> float:
+        return float(2 ** self._random.uniform(-0.5, 0.5))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from robustfab_models.batching.instance import instance_of
-from robustfab_models.batching.tally import tally_of, toggle, worst_case_time
+from robustfab_models.batching.tally import become, tally_of, use_with_each
 from tests.batching_oracle import random_problem, use
 
 
@@ -14,7 +14,9 @@ def test_a_tally_follows_any_changes(seed):
     problem, budget = random_problem(random, most_orders=30)
     tally = tally_of(instance_of(problem, budget), np.zeros(len(problem.orders), bool))
     for _ in range(80):
-        toggle(tally, random.randrange(len(problem.orders)))
-        orders = [problem.orders[order] for order in np.flatnonzero(tally.batch)]
-        expected = use(problem, budget, orders)
-        assert (worst_case_time(tally), tally.slots[0]) == pytest.approx(expected)
+        batch, order = tally.batch.copy(), random.randrange(len(problem.orders))
+        batch[order] ^= True
+        times, slots = use_with_each(tally, np.array([order]))
+        orders = [problem.orders[order] for order in np.flatnonzero(batch)]
+        assert (times[0], slots[0]) == pytest.approx(use(problem, budget, orders))
+        become(tally, batch)

@@ -1,0 +1,57 @@
+"""What every simulated annealing here shares: cooling, accepting, and prices that follow it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from robustfab_models.arrays import inner_kernel, now
+
+SPELL = 100
+"""Steps between two looks at the clock."""
+
+
+class Run(NamedTuple):
+    """The temperature falls from `hot` to `cold`, in so many steps and by the time `end`."""
+
+    hot: float
+    cold: float
+    steps: int
+    end: float
+    draws: int  # a move takes the best of up to so many random candidates
+
+
+def length_of(round_number: int) -> int:
+    """0, 1, 2, 1, 4, 1, 2, 1, 8 and so on, up to 16.
+
+    Small problems gain from many short runs and large ones from long runs, so each length gets the
+    same time. The first run is only a glance.
+    """
+    return min(round_number & -round_number, 16)
+
+
+@inner_kernel
+def progress_at(run: Run, step: int, began: float) -> float:
+    """From 0 to 1: by the steps, or by the clock if the run falls behind."""
+    time = now()
+    if time >= run.end:
+        return 1.0
+    return max(step / run.steps, ((time - began) / (run.end - began) - 0.1) / 0.9)
+
+
+@inner_kernel
+def temperature_at(run: Run, step: int, began: float) -> float:
+    """0 once the run is over."""
+    progress = progress_at(run, step, began)
+    return float(run.hot * (run.cold / run.hot) ** progress) if progress < 1 else 0.0
+
+
+@inner_kernel
+def accepts(gain: float, temperature: float) -> bool:
+    return gain >= 0 or np.random.random() < math.exp(gain / temperature)
+
+
+@inner_kernel
+def adjusted(price: float, fitting: int) -> float:
+    """The price of passing a limit, moved so that the search keeps to it about half the time."""
+    return min(price * 1.02, 1e200) if fitting < 0.4 * SPELL else max(price / 1.02, 1e-200)

@@ -1,0 +1,108 @@
+"""Each way to an optimum or a bound, on its own, against enumeration."""
+
+import itertools
+import math
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from robustfab_models import Options
+from robustfab_models.batching import Budget, knapsack
+from robustfab_models.batching.bounds import surrogate_bound
+from robustfab_models.batching.enumeration import solve_by_enumeration
+from robustfab_models.batching.instance import instance_of
+from robustfab_models.batching.proof import Prover
+from robustfab_models.batching.reduction import contenders, simplified
+from robustfab_models.batching.search import Search
+from robustfab_models.batching.standing import Standing
+from robustfab_models.batching.thresholds import has_one_row, solve_by_thresholds
+from robustfab_models.solving import Clock
+from tests.batching_oracle import best_weight, random_problem
+
+
+def contests(seeds, change=lambda random, problem, budget: (problem, budget)):
+    """Reduced instances that are still open, from the required orders alone, and their optima."""
+    count = 0
+    for seed in seeds:
+        random = Random(seed)
+        problem, budget = change(random, *random_problem(random, most_orders=11))
+        if (best := best_weight(problem, budget)) is None:
+            continue
+        instance = instance_of(problem, budget)
+        standing = Standing(simplified(instance.restricted(contenders(instance))), Options())
+        if standing.open:
+            standing.batch = standing.instance.required.copy()
+            standing.weight = standing.instance.weight(standing.batch)
+            count += 1
+            yield standing, pytest.approx(best, rel=1e-6)
+    assert count > len(seeds) / 5
+
+
+def test_enumeration():
+    for standing, best in contests(range(300)):
+        solve_by_enumeration(standing)
+        assert (standing.weight, standing.open) == (best, False)
+
+
+def test_cbc_alone():
+    for standing, best in contests(range(300, 600)):
+        assert Prover(standing).rule_out(standing.weight, Clock(60))
+        assert (standing.weight, standing.open) == (best, False)
+
+
+def test_thresholds():
+    def one_row(random, problem, _):
+        orders = [
+            replace(order, operations=[replace(step, tool_id="") for step in order.operations])
+            for order in problem.orders
+        ]
+        slots = random.choice([None, None, problem.magazine_slots])
+        budget = Budget(random.choice([0, 0.5, 1, 2, 2.25]))
+        return replace(problem, orders=orders, magazine_slots=slots), budget
+
+    for standing, best in contests(range(600, 1100), one_row):
+        if has_one_row(standing.instance):
+            solve_by_thresholds(standing, Clock(60))
+            assert standing.bound == best or standing.bound > best.expected
+            if math.isinf(standing.instance.magazine_slots):
+                assert (standing.weight, standing.open) == (best, False)
+
+
+def test_every_bound_is_valid():
+    for standing, best in contests(range(1100, 1300)):
+        assert surrogate_bound(standing.instance, Clock(60)) >= best.expected * (1 - 1e-12)
+        prover = Prover(standing)
+        assert prover.relax(Clock(60))
+        assert standing.bound >= best.expected * (1 - 1e-7)
+        prover.tighten(Clock(60))
+        assert standing.bound == best
+
+
+def test_the_search_alone_nearly_always_finds_the_optimum():
+    hits = []
+    for standing, best in contests(range(1300, 1600)):
+        search = Search(standing)
+        for _ in range(6):
+            search.play_round(Clock(60))
+        assert standing.weight == best or standing.weight < best.expected
+        hits.append(standing.weight == best)
+    assert np.mean(hits) > 0.97
+
+
+@pytest.mark.parametrize("kind", ["unrelated", "related", "equal"])
+def test_the_knapsack(kind):
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        sizes = random.uniform(0, 10, random.integers(1, 11)).round(random.choice([0, 5]))
+        weights = {"unrelated": random.uniform(1, 9, len(sizes)), "related": sizes + 1}.get(
+            kind, np.maximum(sizes, 0.5)
+        )
+        room = round(sizes.sum() * random.random())
+        choices = np.array(list(itertools.product([0, 1], repeat=len(sizes))))
+        best = (choices @ weights)[choices @ sizes <= room].max()
+        chosen, complete = knapsack.solve(weights, sizes, room, -1.0, 0.0, math.inf)
+        assert complete and sizes[chosen].sum() <= room
+        assert weights[chosen].sum() == pytest.approx(best)
+        assert knapsack.solve(weights, sizes, room, best + 1e-9, 0.0, math.inf) == (None, True)
