@@ -20,6 +20,14 @@ _GRACE = 0.2
 # A gap as small as this is closed altogether, so that the bound is the optimum itself.
 _SMALL_GAP = 1e-6
 
+# For a search that has a good plan to beat.
+_PROVING = {
+    # Our own search has done better than CBC's heuristics would.
+    "heur": "off",
+    # These dives do not look at the clock.
+    "depthMiniBab": "-999",
+}
+
 # Held while CBC runs. It is not known to be safe in two threads at once.
 _running = threading.Lock()
 
@@ -54,12 +62,13 @@ def solve(
     start: Mapping[int, float] | None = None,
     to_beat: float | None = None,
     step: float = 0.0,
-    cuts: bool = True,
+    hubs_first: bool = False,
 ) -> Outcome:
     """Maximise the program. `start` gives the integer variables of a known solution.
 
     With `to_beat`, only a better solution is looked for. If there is none, that is the bound.
     With `step`, a solution that is better at all is known to be better by so much.
+    With `hubs_first` it makes no cuts, and branches first on the variables that are in most rows.
     """
     if not any(program.integers):
         return relax(program, clock)
@@ -76,12 +85,13 @@ def solve(
             model.start = [(model.vars[variable], value) for variable, value in start.items()]
         if to_beat is not None:
             model.cutoff = -(to_beat + max(model.max_mip_gap * abs(to_beat), 0.99 * step))
-            # Our own search has done better than these would.
-            mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
+            for name, value in _PROVING.items():
+                mip.cbc.cbc_set_parameter(model.solver, name, value)
         if step:
             mip.cbc.cbc_set_parameter(model.solver, "increment", repr(0.99 * step))
-        if not cuts:
+        if hubs_first:
             model.cuts = 0
+            mip.cbc.cbc_set_parameter(model.solver, "branchPriorities", "length")
         # CBC overruns its limit, so it is told to stop early.
         allowed = clock.share(0.95)
         status = model.optimize(max_seconds=max(allowed.remaining, 1e-3))

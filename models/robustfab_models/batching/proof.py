@@ -35,7 +35,7 @@ class Prover:
             return False
         self._standing.claim(outcome.bound * self._formulation.weight_unit)
         integers = outcome.values[program.integers]
-        self._fractions = np.count_nonzero(abs(integers - integers.round()) > 1e-6)
+        self._fractions = int(np.count_nonzero(abs(integers - integers.round()) > 1e-6))
         self._relaxing_seconds = clock.elapsed
         return True
 
@@ -56,7 +56,8 @@ class Prover:
                 seed=standing.options.seed,
                 to_beat=weight / unit,
                 step=standing.step / unit,
-                cuts=math.isinf(standing.instance.magazine_slots),
+                # Tools before orders is two to four times quicker.
+                hubs_first=math.isfinite(standing.instance.magazine_slots),
             )
             if outcome.values is not None:
                 found = outcome.values[: standing.instance.order_count] > 0.5

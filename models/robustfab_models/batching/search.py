@@ -87,7 +87,8 @@ class Search:
         return filled(instance, tally.batch)
 
     def _choose_orders(self, batch: Mask, times: Floats, clock: Clock) -> Mask:
-        instance, weight = self._instance, self._standing.weight
+        instance = self._instance
+        weight = self._standing.weight or float(instance.weights.max())
         orders = np.flatnonzero(~instance.required)
         typical = float(instance.weights[orders].mean())
         prices = np.array(
@@ -103,7 +104,6 @@ class Search:
         )
 
     def _run(self, hot: float, cold: float, steps_per_order: int, draws: int, clock: Clock) -> Run:
-        steps = (
-            steps_per_order * max(self._instance.order_count, 50) * (0.3 + length_of(self.rounds))
-        )
+        orders = max(self._instance.order_count, 50)
+        steps = steps_per_order * orders * (0.3 + length_of(self.rounds))
         return Run(hot, cold, int(steps), clock.end, int(draws * 4 ** self._random.random()))

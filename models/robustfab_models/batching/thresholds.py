@@ -21,7 +21,7 @@ from robustfab_models.tolerance import stretched
 
 def has_one_row(instance: Instance) -> bool:
     """For a simplified instance."""
-    return math.isfinite(instance.available_time) and np.count_nonzero(instance.gammas) <= 1
+    return math.isfinite(instance.available_time) and int(np.count_nonzero(instance.gammas)) <= 1
 
 
 def solve_by_thresholds(standing: Standing, clock: Clock) -> None:
