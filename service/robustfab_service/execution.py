@@ -1,5 +1,6 @@
 """What runs inside a worker process. Requests and replies cross over as protobuf bytes."""
 
+import gc
 import multiprocessing
 import os
 import pkgutil
@@ -53,6 +54,9 @@ def warm_up(models: Sequence[str]) -> None:
     """Load the models, and compile whatever is not compiled yet."""
     for model in models:
         pkgutil.resolve_name(f"robustfab_models.{model}.warm_up:warm_up")()
+    # The collector would otherwise walk the libraries, and a large request, again and again.
+    gc.freeze()
+    gc.set_threshold(200_000)
 
 
 def run_task(task: Callable[..., Result], *task_arguments: Any) -> tuple[Result, bool]:

@@ -8,6 +8,7 @@ import dataclasses
 import enum
 import functools
 import inspect
+import operator
 import re
 import types
 import typing
@@ -84,9 +85,17 @@ def _single_reader(field: FieldDescriptor, kind: Any) -> _Reader | None:
     if field.message_type is Duration.DESCRIPTOR:
         return lambda duration: duration.seconds + duration.nanos / 1e9
     if field.message_type:
-        read = _fields_reader(field.message_type, kind)
-        return lambda message: kind(**read(message))
+        return _message_reader(field.message_type, kind)
     return None
+
+
+def _message_reader(descriptor: Descriptor, kind: Any) -> _Reader:
+    if len(descriptor.fields) > 1 and not any(map(_may_be_absent, descriptor.fields)):
+        # Plain values only, as in an operation, of which there can be half a million.
+        values = operator.attrgetter(*(field.name for field in dataclasses.fields(kind)))
+        return lambda message: kind(*values(message))
+    read = _fields_reader(descriptor, kind)
+    return lambda message: kind(**read(message))
 
 
 def _enum_reader(name: str, descriptor: EnumDescriptor, kind: type[enum.Enum]) -> _Reader:

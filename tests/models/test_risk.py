@@ -6,14 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from robustfab_models.risk import (
-    Distribution,
-    Exposure,
-    Simulation,
-    binomial_bound,
-    exponential_bound,
-    simulate,
-)
+from robustfab_models.risk import Distribution, Simulation
+from robustfab_models.risk_bounds import binomial_bound, exponential_bound
+from robustfab_models.simulation import Exposure, simulate
 from robustfab_models.solving import Clock
 
 

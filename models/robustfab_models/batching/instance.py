@@ -45,6 +45,14 @@ class Instance:
     def need_starts(self) -> Ints:
         return group_starts(self.need_orders, self.order_count)
 
+    @cached_property
+    def uncertain_needs(self) -> tuple[Ints, Ints]:
+        """The needs that can be disrupted, largest first, and their order by tool."""
+        deviations, tools = self.need_deviations, self.need_tools
+        needs = np.flatnonzero((deviations > 0) & (self.gammas[tools] > 0))
+        needs = needs[np.argsort(-deviations[needs], kind="stable")]
+        return needs, np.argsort(tools[needs], kind="stable")
+
     def weight(self, batch: Mask) -> float:
         return math.fsum(self.weights[batch])
 

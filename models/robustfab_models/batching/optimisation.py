@@ -65,6 +65,9 @@ def _optimise(standing: Standing, clock: Clock) -> Limit:
         solve_by_thresholds(standing, clock.share(0.7 if exact else 0.1))
     if not standing.open:
         return Limit.TIME
+    if clock.expired:
+        standing.claim(surrogate_bound(instance, clock))
+        return Limit.TIME
     search = Search(standing)
     search.play_round(clock.share(0.3))
     if standing.open and instance.order_count > _FEW_ORDERS and not clock.expired:

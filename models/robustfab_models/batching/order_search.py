@@ -9,17 +9,7 @@ import numpy as np
 
 from robustfab_models.annealing import SPELL, Run, accepts, adjusted, temperature_at
 from robustfab_models.arrays import Floats, Ints, Mask, below, copy_into, kernel, now, step_kernel
-from robustfab_models.batching.tally import Tally, toggle, worst_case_time
-
-
-@step_kernel
-def _own_slots(tally: Tally, order: int) -> float:
-    """The slots that would come or go with the order."""
-    slots = 0
-    for need in range(tally.need_starts[order], tally.need_starts[order + 1]):
-        tool = tally.need_tools[need]
-        slots += tally.tool_slots[tool] if tally.users[tool] == tally.batch[order] else 0
-    return float(slots)
+from robustfab_models.batching.tally import Tally, own_slots, toggle, worst_case_time
 
 
 @step_kernel
@@ -37,7 +27,7 @@ def _candidate(
     for _ in range(8 * run.draws):
         order = orders[below(len(orders))]
         if tally.batch[order] == inside:
-            gain = weights[order] - prices[0] * times[order] - prices[1] * _own_slots(tally, order)
+            gain = weights[order] - prices[0] * times[order] - prices[1] * own_slots(tally, order)
             if (-gain if inside else gain) > best_gain:
                 best, best_gain = order, -gain if inside else gain
             wanted -= 1
@@ -82,7 +72,7 @@ def anneal_orders(
                 if order >= 0:
                     gain += sign * weights[order]
                     hoped_time += sign * times[order]
-                    hoped_slots += sign * _own_slots(tally, order)
+                    hoped_slots += sign * own_slots(tally, order)
             before = _penalty(tally, prices, time, slots)
             # Most moves are hopeless by the estimate alone, and that is far cheaper.
             if gain + before - _penalty(tally, prices, hoped_time, hoped_slots) < -4 * temperature:

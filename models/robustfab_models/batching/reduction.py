@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums
+from robustfab_models.batching.description import never_fitting
 from robustfab_models.batching.instance import Instance
 from robustfab_models.batching.tally import tally_of, use_with_each
 from robustfab_models.tolerance import stretched
@@ -13,6 +14,8 @@ from robustfab_models.tolerance import stretched
 
 def contenders(instance: Instance) -> Mask:
     """The required orders, and those that are worth something and fit beside them."""
+    if not instance.required.any():
+        return (instance.weights > 0) & ~never_fitting(instance)
     optional = np.flatnonzero(~instance.required & (instance.weights > 0))
     times, slots = use_with_each(tally_of(instance, instance.required), optional)
     kept = instance.required.copy()

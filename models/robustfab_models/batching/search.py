@@ -72,14 +72,14 @@ class Search:
         if contested.any():
             typical = float(values[contested].mean())
             afresh = self._random.random() < 0.7 and instance.order_count < 3000
-            hot = typical * self._random.uniform(0.5, 1.2) * (1 if afresh else 0.4)
-            cold = typical * self._random.uniform(0.1, 0.3)
+            hot = typical * self._random.uniform(0.35, 0.9) * (1 if afresh else 0.4)
+            cold = typical * self._random.uniform(0.12, 0.3)
             served[contested] = anneal_tools(
                 rack_of(instance.restricted(contested), values[contested]),
                 best[contested] & (not afresh),
                 instance.magazine_slots,
                 float(values[contested].sum()) / 2 / max(instance.magazine_slots, 1),
-                self._run(hot, min(cold, hot), 30 if timed else 80, 10, clock),
+                self._run(hot, min(cold, hot), 30 if timed else 200, 8, clock),
             )
         tally = tally_of(instance, instance.required)
         by_rate = knapsack.relax(instance.weights, times, 0).densest_first

@@ -40,11 +40,9 @@ class Tally(NamedTuple):
 
 def tally_of(instance: Instance, batch: Mask) -> Tally:
     deviations, tools = instance.need_deviations, instance.need_tools
-    uncertain = np.flatnonzero((deviations > 0) & (instance.gammas[tools] > 0))
-    by_size = uncertain[np.argsort(-deviations[uncertain], kind="stable")]
-    place_leaves = np.argsort(tools[by_size], kind="stable")
+    uncertain, place_leaves = instance.uncertain_needs
     need_places = np.full(len(tools), -1)
-    need_places[by_size[place_leaves]] = np.arange(len(uncertain))
+    need_places[uncertain[place_leaves]] = np.arange(len(uncertain))
     tally = Tally(
         instance.need_starts,
         tools,
@@ -53,7 +51,7 @@ def tally_of(instance: Instance, batch: Mask) -> Tally:
         group_starts(tools[uncertain], instance.tool_count),
         np.minimum(instance.gammas, len(uncertain)),
         instance.times,
-        deviations[by_size[place_leaves]],
+        deviations[uncertain[place_leaves]],
         place_leaves,
         instance.total_gamma,
         stretched(instance.available_time),
@@ -157,6 +155,16 @@ def worst_case_time(tally: Tally) -> float:
 
 
 @step_kernel
+def own_slots(tally: Tally, order: int) -> float:
+    """The slots that would come or go with the order."""
+    slots = 0
+    for need in range(tally.need_starts[order], tally.need_starts[order + 1]):
+        tool = tally.need_tools[need]
+        slots += tally.tool_slots[tool] if tally.users[tool] == tally.batch[order] else 0
+    return float(slots)
+
+
+@step_kernel
 def fits(tally: Tally) -> bool:
     return bool(tally.slots[0] <= tally.slot_limit and worst_case_time(tally) <= tally.time_limit)
 
@@ -171,11 +179,17 @@ def become(tally: Tally, batch: Mask) -> None:
 @kernel
 def fill(tally: Tally, orders: Ints) -> None:
     """Add each of the orders in turn, if it fits."""
+    time = worst_case_time(tally)
     for order in orders:
-        if not tally.batch[order] and tally.time_tree[1] + tally.times[order] <= tally.time_limit:
+        if (
+            not tally.batch[order]
+            and time + tally.times[order] <= tally.time_limit * (1 + 1e-12)
+            and tally.slots[0] + own_slots(tally, order) <= tally.slot_limit
+        ):
             toggle(tally, order)
             if not fits(tally):
                 toggle(tally, order)
+            time = worst_case_time(tally)
 
 
 @kernel

@@ -10,7 +10,9 @@ from robustfab_models.arrays import Floats, Mask
 from robustfab_models.loading.description import work_shares
 from robustfab_models.loading.instance import Instance
 from robustfab_models.loading.sharing import share_work
-from robustfab_models.risk import Exposure, Risk, Simulation, simulate, summed_bounds
+from robustfab_models.risk import Risk, Simulation
+from robustfab_models.risk_bounds import summed_bounds
+from robustfab_models.simulation import Exposure, simulate
 from robustfab_models.solving import Clock
 from robustfab_models.tolerance import stretched
 
