@@ -1,7 +1,9 @@
 """The Python client of robustfab. Requests and replies are the messages in `robustfab.v1`."""
 
 from robustfab_client.client import Client
+from robustfab_client.connection import Tls
 from robustfab_client.errors import (
+    AccessError,
     AlreadyExistsError,
     BusyError,
     DeadlineExceededError,
@@ -14,6 +16,7 @@ from robustfab_client.errors import (
 from robustfab_client.local import local_server
 
 __all__ = [
+    "AccessError",
     "AlreadyExistsError",
     "BusyError",
     "Client",
@@ -22,6 +25,7 @@ __all__ = [
     "InvalidRequestError",
     "NotFoundError",
     "RobustfabError",
+    "Tls",
     "UnavailableError",
     "local_server",
 ]

@@ -17,7 +17,7 @@ from robustfab.v1 import (
     loading_pb2,
     loading_pb2_grpc,
 )
-from robustfab_client.connection import Connection, Reply
+from robustfab_client.connection import Connection, Reply, Tls
 from robustfab_client.errors import NotFoundError
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
@@ -34,10 +34,21 @@ class Client:
     A method's `timeout` is its deadline in seconds. By default that is the request's time limit
     and 30 s more. Within it, a call is made up to `attempts` times if the server is unavailable
     or busy. Every failure is a `RobustfabError`.
+
+    A token goes beyond loopback only over TLS, unless you `allow_insecure`. An operator's token may
+    name a job's `owner`.
     """
 
-    def __init__(self, address: str = DEFAULT_ADDRESS, *, attempts: int = 4) -> None:
-        self._connection = Connection(address, attempts)
+    def __init__(
+        self,
+        address: str = DEFAULT_ADDRESS,
+        *,
+        attempts: int = 4,
+        token: str | None = None,
+        tls: Tls | None = None,
+        allow_insecure: bool = False,
+    ) -> None:
+        self._connection = Connection(address, attempts, token, tls, allow_insecure)
         channel = self._connection.channel
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
         self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
@@ -128,32 +139,47 @@ class Client:
         submission.job_id = job_id or submission.job_id or str(uuid.uuid4())
         return self._connection.call(self._jobs.SubmitJob, submission, timeout).job
 
-    def get_job(self, job_id: str, *, timeout: float = _PATIENCE) -> jobs_pb2.Job:
-        request = jobs_pb2.GetJobRequest(job_id=job_id)
+    def get_job(
+        self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
+    ) -> jobs_pb2.Job:
+        request = jobs_pb2.GetJobRequest(job_id=job_id, owner=owner)
         return self._connection.call(self._jobs.GetJob, request, timeout).job
 
     def watch_job(
-        self, job_id: str, *, timeout: float | None = None, outage: float = 300.0
+        self,
+        job_id: str,
+        *,
+        owner: str | None = None,
+        timeout: float | None = None,
+        outage: float = 300.0,
     ) -> Iterator[jobs_pb2.Job]:
         """The job at each change, until it ends. The server may be away for `outage` seconds."""
-        request = jobs_pb2.WatchJobRequest(job_id=job_id)
+        request = jobs_pb2.WatchJobRequest(job_id=job_id, owner=owner)
         for reply in self._connection.stream(self._jobs.WatchJob, request, timeout, outage):
             yield reply.job
 
     def wait_for_job(
-        self, job_id: str, *, timeout: float | None = None, outage: float = 300.0
+        self,
+        job_id: str,
+        *,
+        owner: str | None = None,
+        timeout: float | None = None,
+        outage: float = 300.0,
     ) -> jobs_pb2.Job:
         """The job once it has ended, in whichever way."""
-        return deque(self.watch_job(job_id, timeout=timeout, outage=outage), maxlen=1)[0]
+        return deque(self.watch_job(job_id, owner=owner, timeout=timeout, outage=outage), maxlen=1)[
+            0
+        ]
 
     def list_jobs(
         self,
         *,
         state: jobs_pb2.JobState.ValueType = jobs_pb2.JOB_STATE_UNSPECIFIED,
+        owner: str | None = None,
         timeout: float = _PATIENCE,
     ) -> Iterator[jobs_pb2.Job]:
         """All jobs, newest first and without their results. The timeout is for each page."""
-        request = jobs_pb2.ListJobsRequest(state=state)
+        request = jobs_pb2.ListJobsRequest(state=state, owner=owner)
         while True:
             page = self._connection.call(self._jobs.ListJobs, request, timeout)
             yield from page.jobs
@@ -161,22 +187,28 @@ class Client:
                 return
             request.page_token = page.next_page_token
 
-    def cancel_job(self, job_id: str, *, timeout: float = _PATIENCE) -> jobs_pb2.Job:
+    def cancel_job(
+        self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
+    ) -> jobs_pb2.Job:
         """Stop a job. It keeps its best result so far."""
-        request = jobs_pb2.CancelJobRequest(job_id=job_id)
+        request = jobs_pb2.CancelJobRequest(job_id=job_id, owner=owner)
         return self._connection.call(self._jobs.CancelJob, request, timeout).job
 
-    def delete_job(self, job_id: str, *, timeout: float = _PATIENCE) -> None:
+    def delete_job(
+        self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
+    ) -> None:
         """Forget a job that has ended."""
         attempts = 0
 
-        def delete(request: jobs_pb2.DeleteJobRequest, timeout: float) -> None:
+        def delete(request: jobs_pb2.DeleteJobRequest, **settings: Any) -> None:
             nonlocal attempts
             attempts += 1
-            self._jobs.DeleteJob(request, timeout=timeout)
+            self._jobs.DeleteJob(request, **settings)
 
         try:
-            self._connection.call(delete, jobs_pb2.DeleteJobRequest(job_id=job_id), timeout)
+            self._connection.call(
+                delete, jobs_pb2.DeleteJobRequest(job_id=job_id, owner=owner), timeout
+            )
         except NotFoundError:
             # An earlier attempt may have succeeded, and lost only its reply.
             if attempts == 1:

@@ -2,8 +2,11 @@
 
 import ipaddress
 import random
+import re
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import grpc
@@ -18,10 +21,26 @@ _FIRST_PAUSE = 0.2
 _LONGEST_PAUSE = 5.0
 
 
+@dataclass(frozen=True)
+class Tls:
+    """PEM files: the authority to trust, by default the usual ones; and a client certificate."""
+
+    ca: Path | str | None = None
+    cert: Path | str | None = None
+    key: Path | str | None = None
+
+
 class Connection:
-    def __init__(self, address: str, attempts: int) -> None:
+    def __init__(
+        self, address: str, attempts: int, token: str | None, tls: Tls | None, allow_insecure: bool
+    ) -> None:
         if attempts < 1:
             raise ValueError("attempts must be at least 1")
+        if token is not None and not re.fullmatch("[!-~]+", token):
+            raise ValueError("a token has only printable ASCII characters, and no spaces")
+        if token and not (tls or allow_insecure or _is_loopback(address)):
+            raise ValueError(f"a token would travel to {address} in the clear: use TLS")
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self.address = address
         self._attempts = attempts
         options = [
@@ -35,7 +54,11 @@ class Connection:
             # http_proxy would capture even 127.0.0.1.
             ("grpc.enable_http_proxy", int(not _is_loopback(address))),
         ]
-        self.channel = grpc.insecure_channel(address, options)
+        self.channel = (
+            grpc.secure_channel(address, _credentials(tls), options)
+            if tls
+            else grpc.insecure_channel(address, options)
+        )
 
     def call(self, method: Callable[..., Reply], request: Message, timeout: float) -> Reply:
         """Call a method that is safe to repeat. The timeout covers all attempts."""
@@ -46,7 +69,7 @@ class Connection:
         attempt = 1
         while True:
             try:
-                return method(request, timeout=deadline - time.monotonic())
+                return method(request, timeout=deadline - time.monotonic(), metadata=self._metadata)
             except grpc.RpcError as failure:
                 error = translated(failure, self.address)
             pause = _pause_after(error, attempt)
@@ -62,7 +85,9 @@ class Connection:
         deadline = None if timeout is None else time.monotonic() + timeout
         attempt, lost_at = 1, None
         while True:
-            replies = method(request, timeout=deadline and deadline - time.monotonic())
+            replies = method(
+                request, timeout=deadline and deadline - time.monotonic(), metadata=self._metadata
+            )
             try:
                 for reply in replies:
                     attempt, lost_at = 1, None
@@ -83,6 +108,17 @@ class Connection:
                 raise error
             time.sleep(min(pause, 1.0))
             attempt += 1
+
+
+def _credentials(tls: Tls) -> grpc.ChannelCredentials:
+    if (tls.cert is None) != (tls.key is None):
+        raise ValueError("a client certificate and its key go together")
+    files = [Path(path) if path else None for path in (tls.ca, tls.key, tls.cert)]
+    for file in files:
+        # gRPC would only say that it cannot connect.
+        if file and b"-----BEGIN " not in file.read_bytes():
+            raise ValueError(f"{file} is not a PEM file")
+    return grpc.ssl_channel_credentials(*(file.read_bytes() if file else None for file in files))
 
 
 def _pause_after(error: RobustfabError, attempt: int) -> float | None:

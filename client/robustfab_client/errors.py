@@ -63,8 +63,14 @@ class AlreadyExistsError(RobustfabError):
     """The job id is taken, by another request."""
 
 
+class AccessError(RobustfabError):
+    """The token is missing or not valid, or does not allow this."""
+
+
 _KINDS: dict[grpc.StatusCode, type[RobustfabError]] = {
     grpc.StatusCode.INVALID_ARGUMENT: InvalidRequestError,
+    grpc.StatusCode.UNAUTHENTICATED: AccessError,
+    grpc.StatusCode.PERMISSION_DENIED: AccessError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
     grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
     grpc.StatusCode.UNAVAILABLE: UnavailableError,

@@ -1,4 +1,4 @@
-"""What every call goes through, once: a request id, parsing, error mapping, a log line, metrics."""
+"""What every call goes through: an id, authentication, parsing, errors, a log line, metrics."""
 
 import asyncio
 import contextlib
@@ -7,18 +7,21 @@ import time
 import uuid
 from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.message_factory import GetMessageClass
 
-from robustfab_service import metrics
+from robustfab_service import limits, metrics
+from robustfab_service.access import Access, Caller
+from robustfab_service.census import take_census
 from robustfab_service.errors import CallError, as_call_error
 from robustfab_service.logs import log
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
+Handler: TypeAlias = "grpc.RpcMethodHandler[bytes, bytes]"
 
 _REQUEST_ID = "x-request-id"
 _PLAIN_ID = re.compile(r"[A-Za-z0-9._:-]{1,128}")
@@ -27,50 +30,70 @@ _PLAIN_ID = re.compile(r"[A-Za-z0-9._:-]{1,128}")
 @dataclass
 class Call:
     id: str
-    data: bytes
     context: Context
+    data: bytes = b""
     request: Any = None
-    caller: str = ""
+    caller: Caller = field(default_factory=Caller)
     notes: dict[str, Any] = field(default_factory=dict)
     """Further fields for the call's log line."""
 
 
-def unary(
-    method: MethodDescriptor, serve: Callable[[Call], Awaitable[bytes]]
-) -> "grpc.RpcMethodHandler[bytes, bytes]":
-    async def handle(data: bytes, context: Context) -> bytes:
-        async with _observed(method, data, context) as call:
-            await _open(method, call)
-            return await serve(call)
+class Handlers:
+    """Makes gRPC handlers. They take the request as a stream, so that a stranger's is not read."""
 
-    return grpc.unary_unary_rpc_method_handler(handle)
+    def __init__(self, access: Access) -> None:
+        self._access = access
+
+    def unary(self, method: MethodDescriptor, serve: Callable[[Call], Awaitable[bytes]]) -> Handler:
+        async def handle(_: object, context: Context) -> bytes:
+            async with _observed(method, context) as call:
+                await self._open(method, call)
+                return await serve(call)
+
+        _start_counting(method)
+        return grpc.stream_unary_rpc_method_handler(handle)
+
+    def stream(
+        self, method: MethodDescriptor, serve: Callable[[Call], AsyncIterator[bytes]]
+    ) -> Handler:
+        async def handle(_: object, context: Context) -> None:
+            async with _observed(method, context) as call:
+                await self._open(method, call)
+                async for reply in serve(call):
+                    await context.write(reply)
+
+        _start_counting(method)
+        return grpc.stream_stream_rpc_method_handler(handle)
+
+    async def _open(self, method: MethodDescriptor, call: Call) -> None:
+        call.caller = self._access.identify(call.context)
+        if call.caller.name:
+            call.notes["caller"] = call.caller.name
+        request_type: type[Message] = GetMessageClass(method.input_type)
+        try:
+            call.data = await call.context.read()
+            if not isinstance(call.data, bytes):
+                raise DecodeError("no message")
+            if len(call.data) > limits.UNCOUNTED_BYTES:
+                await asyncio.to_thread(take_census, call.data, method.input_type)
+            call.request = request_type.FromString(call.data)
+        except DecodeError:
+            message = f"The request is not a valid {method.input_type.full_name}."
+            raise CallError(
+                grpc.StatusCode.INVALID_ARGUMENT, "MALFORMED_REQUEST", message
+            ) from None
 
 
-def stream(
-    method: MethodDescriptor, serve: Callable[[Call], AsyncIterator[bytes]]
-) -> "grpc.RpcMethodHandler[bytes, bytes]":
-    async def handle(data: bytes, context: Context) -> None:
-        async with _observed(method, data, context) as call:
-            await _open(method, call)
-            async for reply in serve(call):
-                await context.write(reply)
-
-    return grpc.unary_stream_rpc_method_handler(handle)
-
-
-async def _open(method: MethodDescriptor, call: Call) -> None:
-    request_type: type[Message] = GetMessageClass(method.input_type)
-    try:
-        call.request = request_type.FromString(call.data)
-    except DecodeError:
-        message = f"The request is not a valid {method.input_type.full_name}."
-        raise CallError(grpc.StatusCode.INVALID_ARGUMENT, "MALFORMED_REQUEST", message) from None
+def _start_counting(method: MethodDescriptor) -> None:
+    """Prometheus misses the first rise of a series that did not start at 0."""
+    for code in ("OK", "INTERNAL", "UNAVAILABLE", "RESOURCE_EXHAUSTED", "UNAUTHENTICATED"):
+        metrics.CALLS.labels(method.name, code)
 
 
 @contextlib.asynccontextmanager
-async def _observed(method: MethodDescriptor, data: bytes, context: Context) -> AsyncIterator[Call]:
+async def _observed(method: MethodDescriptor, context: Context) -> AsyncIterator[Call]:
     started = time.monotonic()
-    call = Call(_request_id(context), data, context)
+    call = Call(_request_id(context), context)
     trailers: list[tuple[str, str | bytes]] = [(_REQUEST_ID, call.id)]
     context.set_trailing_metadata(tuple(trailers))
     code = grpc.StatusCode.OK

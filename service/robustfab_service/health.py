@@ -6,6 +6,8 @@ from typing import Any
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 
+from robustfab_service import metrics
+
 _Status = health_pb2.HealthCheckResponse
 
 
@@ -16,7 +18,10 @@ class Health:
 
     async def report(self, services: Iterable[str], *, serving: bool) -> None:
         for service in services:
+            if not service:
+                metrics.READY.set(serving)
             await self._servicer.set(service, _Status.SERVING if serving else _Status.NOT_SERVING)
 
     async def shut_down(self) -> None:
+        metrics.READY.set(0)
         await self._servicer.enter_graceful_shutdown()

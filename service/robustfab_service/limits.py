@@ -16,6 +16,19 @@ OPERATIONS = 500_000
 BATCH_SWEEP = 5_000_000
 LOADING_SWEEP = 2_000_000
 
+# For the census of a request that is too large to be parsed unseen. Each list is summed over it.
+UNCOUNTED_BYTES = 2**19
+BY_FIELD = {
+    "orders": ORDERS,
+    "tools": TOOLS,
+    "parts": PARTS,
+    "budgets": sizes.MOST_SWEEP_STEPS,
+    "workpiece_budgets": sizes.MOST_SWEEP_STEPS,
+}
+ENTRIES = 500_000
+NUMBERS = sizes.MOST_CELLS
+FIELDS = 1_600_000
+
 Size = dict[str, int]
 
 

@@ -1,6 +1,9 @@
-"""Opening the two ports, with a clear error where that fails."""
+"""Opening the two ports, with a clear error where that fails or would be unsafe."""
 
+import ipaddress
 import socket
+import ssl
+import urllib.request
 
 import grpc
 import prometheus_client
@@ -11,14 +14,47 @@ from robustfab_service.settings import Address, Settings
 
 def listen(server: grpc.aio.Server, settings: Settings) -> str:
     """Returns the address, with the port that was taken."""
-    address = Address.parse(settings.listen)
+    address, credentials = Address.parse(settings.listen), _credentials(settings)
     try:
+        places = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)
+        is_local = all(ipaddress.ip_address(place[0]).is_loopback for *_, place in places)
+        if not (is_local or (credentials and settings.authenticates) or settings.allow_insecure):
+            raise StartError(
+                f"{address} is beyond loopback. That needs TLS (--tls-cert, --tls-key) and "
+                "authentication (--tokens-file or --tls-client-ca), or else --allow-insecure"
+            )
         # gRPC does not say why it cannot bind, and is content with one of a name's addresses.
-        family, *_, place = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0]
+        family, *_, place = places[0]
         socket.create_server(place[:2], family=family).close()
+        if credentials:
+            return str(address._replace(port=server.add_secure_port(str(address), credentials)))
         return str(address._replace(port=server.add_insecure_port(str(address))))
-    except (OSError, RuntimeError) as error:
+    except (OSError, RuntimeError, UnicodeError) as error:
         raise StartError(f"cannot listen on {address} (--listen): {_cause(error)}") from None
+
+
+def _credentials(settings: Settings) -> grpc.ServerCredentials | None:
+    certificate, key, authority = settings.tls_cert, settings.tls_key, settings.tls_client_ca
+    if not (certificate and key):
+        return None
+    # Given a bad file, gRPC says only that it cannot bind.
+    trial = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    files = f"{certificate} and {key} (--tls-cert, --tls-key)"
+    try:
+        trial.load_cert_chain(certificate, key, password="")
+        files = f"{authority} (--tls-client-ca)"
+        if authority:
+            trial.load_verify_locations(authority)
+    except ssl.SSLError as error:
+        cause = "they do not match" if "MISMATCH" in str(error) else "not unencrypted PEM"
+        raise StartError(f"cannot use {files}: {cause}") from None
+    except OSError as error:
+        raise StartError(f"cannot read {files}: {error.strerror}") from None
+    return grpc.ssl_server_credentials(
+        [(key.read_bytes(), certificate.read_bytes())],
+        authority.read_bytes() if authority else None,
+        require_client_auth=authority is not None,
+    )
 
 
 def export_metrics(settings: Settings) -> str:
@@ -28,10 +64,26 @@ def export_metrics(settings: Settings) -> str:
     prometheus_client.disable_created_metrics()  # type: ignore[no-untyped-call]
     try:
         exporter, _ = prometheus_client.start_http_server(address.port, address.host)
-    except OSError as error:
+    except (OSError, UnicodeError) as error:
         cause = _cause(error)
         raise StartError(f"cannot listen on {address} (--metrics-listen): {cause}") from None
     return str(address._replace(port=exporter.server_port))
+
+
+def check_health(settings: Settings) -> None:
+    """Ask the server that has these settings. Its metrics port needs no certificate."""
+    if settings.metrics_listen == "off":
+        raise StartError("--check-health needs the metrics port, but --metrics-listen is off")
+    address = Address.parse(settings.metrics_listen)
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address.host, address.host)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        with direct.open(f"http://{address._replace(host=host)}/metrics", timeout=5) as page:
+            lines = page.read().splitlines()
+    except OSError as error:
+        raise StartError(f"no server answers on {address}: {_cause(error)}") from None
+    if b"robustfab_ready 1.0" not in lines:
+        raise StartError("the server is not ready")
 
 
 def _cause(error: Exception) -> str:

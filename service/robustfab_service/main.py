@@ -18,6 +18,7 @@ def main() -> None:
 
     from robustfab_service.errors import StartError
     from robustfab_service.execution import warm_up
+    from robustfab_service.listening import check_health
     from robustfab_service.logs import configure_logs
     from robustfab_service.operations import MODELS
     from robustfab_service.server import serve
@@ -35,7 +36,10 @@ def main() -> None:
         return
     configure_logs(settings)
     try:
-        asyncio.run(serve(settings))
+        if settings.check_health:
+            check_health(settings)
+        else:
+            asyncio.run(serve(settings))
     except StartError as error:
         _complain(str(error))
         sys.exit(1)

@@ -6,6 +6,7 @@ _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 15, 30, 60,
 _JOB_SECONDS = (0.1, 0.5, 1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 14400)
 _GAPS = (0, 1e-6, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 
+READY = Gauge("robustfab_ready", "1 while the server can solve calls.")
 CALLS = Counter("robustfab_calls", "Calls that ended.", ["method", "code"])
 CALL_SECONDS = Histogram(
     "robustfab_call_duration_seconds", "How long calls took.", ["method", "code"], buckets=_SECONDS
@@ -26,3 +27,8 @@ JOB_WAIT = Histogram(
 JOB_RUN = Histogram(
     "robustfab_job_run_seconds", "Solving time of jobs.", ["method"], buckets=_JOB_SECONDS
 )
+OLDEST_QUEUED = Gauge("robustfab_oldest_queued_job_seconds", "The age of the oldest queued job.")
+JOBS_RECOVERED = Counter("robustfab_jobs_recovered", "Jobs that nobody ran, and were queued again.")
+NODES = Gauge("robustfab_nodes", "Live servers that share the job store.")
+STORE_UP = Gauge("robustfab_store_up", "1 if this node reaches the job store.")
+STORE_FULL = Gauge("robustfab_store_full", "1 if the job store's disk is too full for new jobs.")

@@ -1,4 +1,4 @@
-"""Warm workers behind a bounded queue. One that dies, overruns or grows old is replaced."""
+"""Warm workers. One that dies, overruns or grows old is replaced."""
 
 import asyncio
 import contextlib
@@ -16,7 +16,17 @@ _CAUSES = ("died", "cancelled", "overran", "recycled")
 
 
 class Pool:
-    def __init__(self, name: str, size: int, models: Sequence[str], settings: Settings) -> None:
+    def __init__(
+        self,
+        name: str,
+        size: int,
+        models: Sequence[str],
+        settings: Settings,
+        *,
+        background: bool = False,
+    ) -> None:
+        """Workers in the `background` give way to others for a core."""
+        self._background = background
         self._name = name
         self.size = size
         self._models = list(models)
@@ -24,20 +34,10 @@ class Pool:
         self._workers: set[Worker] = set()
         self._idle: asyncio.Queue[Worker] = asyncio.Queue()
         self._chores: set[asyncio.Task[None]] = set()
-        self._demand = 0
         self._queue_depth = metrics.QUEUE_DEPTH.labels(name)
         self._warm = metrics.WORKERS.labels(name)
         self._busy = metrics.BUSY_WORKERS.labels(name)
         self._restarts = {cause: metrics.WORKER_RESTARTS.labels(name, cause) for cause in _CAUSES}
-
-    @property
-    def spare(self) -> int:
-        """How many more tasks would get a worker at once. Below 0, so many are waiting."""
-        return self.size - self._demand
-
-    @property
-    def in_use(self) -> bool:
-        return self._demand > 0
 
     async def start(self) -> None:
         """Returns once every worker is warm."""
@@ -58,21 +58,17 @@ class Pool:
     @contextlib.asynccontextmanager
     async def lease(self) -> AsyncIterator[Worker]:
         """A worker of one's own, first come first served. Leaving ends whatever it is doing."""
-        self._demand += 1
+        with self._queue_depth.track_inprogress():
+            while not (worker := await self._idle.get()).megabytes:
+                self._replace(worker, "died")
+        self._busy.inc()
         try:
-            with self._queue_depth.track_inprogress():
-                while not (worker := await self._idle.get()).megabytes:
-                    self._replace(worker, "died")
-            self._busy.inc()
-            try:
-                yield worker
-            finally:
-                if worker.working:
-                    self._in_background(self._take_back_later(worker))
-                else:
-                    self._take_back(worker)
+            yield worker
         finally:
-            self._demand -= 1
+            if worker.working:
+                self._in_background(self._take_back_later(worker))
+            else:
+                self._take_back(worker)
 
     async def _take_back_later(self, worker: Worker) -> None:
         await worker.finish(_ABANDONED_SECONDS)
@@ -117,7 +113,7 @@ class Pool:
         worker = Worker()
         self._workers.add(worker)
         try:
-            await worker.start(models)
+            await worker.start(models, background=self._background)
         except Exception:
             self._workers.discard(worker)
             worker.stop()

@@ -15,7 +15,8 @@ from google.protobuf.descriptor import MethodDescriptor
 from grpc_health.v1 import health
 from grpc_reflection.v1alpha import reflection
 
-from robustfab_service import calls
+from robustfab_service.access import Access
+from robustfab_service.calls import Handlers
 from robustfab_service.health import Health
 from robustfab_service.limits import MESSAGE_BYTES
 from robustfab_service.listening import export_metrics, listen
@@ -24,6 +25,7 @@ from robustfab_service.operations import MODELS, OPERATIONS
 from robustfab_service.pool import Pool
 from robustfab_service.settings import Settings
 from robustfab_service.solves import Solves
+from robustfab_service.turns import Turns
 
 _OPTIONS = [
     # Or a second server would silently share the port.
@@ -41,6 +43,8 @@ _OPTIONS = [
 class Server:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        access = Access(settings)
+        handlers = Handlers(access)
         self._grpc = grpc.aio.server(options=_OPTIONS)
         self._addresses = {
             "address": listen(self._grpc, settings),
@@ -49,10 +53,11 @@ class Server:
         self._health = Health(self._grpc)
         models = [settings.child_for] if settings.child_for in MODELS else MODELS
         self._pool = Pool("calls", settings.workers, models, settings)
-        solves = Solves(self._pool, settings)
+        self._turns = Turns(settings)
+        solves = Solves(self._pool, self._turns)
         self._solving_services = self._add_handlers(
             {
-                one.method: calls.unary(one.method, functools.partial(solves.serve, one))
+                one.method: handlers.unary(one.method, functools.partial(solves.serve, one))
                 for one in OPERATIONS.values()
             }
         )
@@ -62,8 +67,8 @@ class Server:
             # DBOS takes a second to load, which a command with its own server can often spare.
             from robustfab_service.jobs.runtime import Jobs
 
-            self._jobs = Jobs(settings, models, self._health)
-            self._services += self._add_handlers(self._jobs.handlers())
+            self._jobs = Jobs(settings, models, self._health, access)
+            self._services += self._add_handlers(self._jobs.handlers(handlers))
         reflection.enable_server_reflection(
             [*self._services, health.SERVICE_NAME, reflection.SERVICE_NAME], self._grpc
         )
@@ -82,9 +87,9 @@ class Server:
         starting.cancel()
         await self._health.shut_down()
         await self._drain()
-        self._pool.stop()
         if self._jobs:
-            self._jobs.stop()
+            await self._jobs.stop()
+        self._pool.stop()
         with contextlib.suppress(asyncio.CancelledError):
             await starting
         log.info("stopped")
@@ -104,7 +109,7 @@ class Server:
         """Refuse new calls and wait for the solves, though not for watchers of long jobs."""
         seconds = self._settings.drain_seconds
         stopped = asyncio.create_task(self._grpc.stop(seconds))
-        while self._pool.in_use and not stopped.done():
+        while self._turns.in_use and not stopped.done():
             await asyncio.sleep(0.05)
         await self._grpc.stop(min(seconds, 1))
         await stopped

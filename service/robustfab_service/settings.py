@@ -1,10 +1,19 @@
 """The server's settings. Each is a flag, and a ROBUSTFAB_* environment variable."""
 
+import math
 import os
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import (
+    BeforeValidator,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, CliSuppress, SettingsConfigDict
 
 
@@ -49,19 +58,39 @@ class Settings(BaseSettings):
     """HOST:PORT for gRPC. Port 0 takes a free one."""
     metrics_listen: Annotated[str, BeforeValidator(_address_or_off)] = "127.0.0.1:9464"
     """HOST:PORT for Prometheus, or 'off'."""
+    tls_cert: Path | None = None
+    """The server's certificate chain, as PEM. With --tls-key it turns TLS on."""
+    tls_key: Path | None = None
+    """Its private key, as unencrypted PEM."""
+    tls_client_ca: Path | None = None
+    """Demand client certificates that this authority has signed."""
+    tokens_file: Path | None = None
+    """Demand bearer tokens. Each line is NAME TOKEN, or NAME TOKEN operator."""
+    allow_insecure: bool = False
+    """Listen beyond loopback even without both TLS and authentication."""
     workers: PositiveInt = max(2, min(os.cpu_count() or 1, 4))
     """Processes that solve calls."""
     max_queued_calls: NonNegativeInt = 128
     """Calls that may wait for a worker. Further ones are refused."""
+    max_queued_calls_per_caller: NonNegativeInt | None = None
+    """The same for one caller. With authentication, by default a quarter of them."""
+    max_workers_per_caller: PositiveInt | None = None
+    """Workers that one caller may hold. With authentication, by default all but one."""
     job_workers: NonNegativeInt = max(1, min((os.cpu_count() or 1) // 2, 4))
     """Processes that run jobs. With 0 this server takes jobs, but leaves them to others."""
     data_dir: Path = Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state", "robustfab")
-    """Where jobs are stored."""
+    """Where jobs are stored, unless there is a --database-url."""
+    database_url: SecretStr | None = None
+    """Share the jobs with other servers, in postgresql://USER:PASSWORD@HOST:PORT/DATABASE."""
+    min_free_megabytes: NonNegativeInt = 50
+    """With less free in --data-dir, new jobs are refused, so that accepted ones can finish."""
     max_jobs: PositiveInt = 1000
     """Jobs that may be unfinished at once. Further ones are refused."""
+    max_jobs_per_caller: PositiveInt | None = None
+    """The same for one caller. With authentication, by default a quarter of them."""
     job_retention_seconds: PositiveFloat = 7 * 24 * 3600
     """How long a job is kept after it ends."""
-    worker_max_solves: PositiveInt = 5000
+    worker_max_solves: PositiveInt = 20_000
     """A worker is replaced after so many solves."""
     worker_max_megabytes: PositiveInt = 450
     """A worker is replaced if it holds more memory than this after a solve."""
@@ -73,6 +102,8 @@ class Settings(BaseSettings):
     """The least important lines to log."""
     compile: bool = False
     """Compile the numerical kernels for later starts, and exit."""
+    check_health: bool = False
+    """Exit with 0 if the server that has these settings is ready, and else with 1."""
 
     # For the server that the command line starts for itself. It loads only this model, prints
     # its address when it is ready, and stops when its standard input closes.
@@ -81,3 +112,33 @@ class Settings(BaseSettings):
     @property
     def has_jobs(self) -> bool:
         return not self.child_for or "data_dir" in self.model_fields_set
+
+    @property
+    def authenticates(self) -> bool:
+        return bool(self.tokens_file or self.tls_client_ca)
+
+    @property
+    def workers_per_caller(self) -> int:
+        return self.max_workers_per_caller or max(self.workers - self.authenticates, 1)
+
+    @property
+    def queued_calls_per_caller(self) -> int:
+        return self._per_caller(self.max_queued_calls_per_caller, self.max_queued_calls)
+
+    @property
+    def jobs_per_caller(self) -> int:
+        return self._per_caller(self.max_jobs_per_caller, self.max_jobs)
+
+    def _per_caller(self, given: int | None, total: int) -> int:
+        """With no authentication all callers are one, who may have it all."""
+        if given is not None:
+            return given
+        return math.ceil(total / 4) if self.authenticates else total
+
+    @model_validator(mode="after")
+    def _check_tls(self) -> Self:
+        if (self.tls_cert is None) != (self.tls_key is None):
+            raise ValueError("--tls-cert and --tls-key go together")
+        if self.tls_client_ca and not self.tls_cert:
+            raise ValueError("--tls-client-ca needs --tls-cert and --tls-key")
+        return self

@@ -41,9 +41,11 @@ class Worker:
         self.solves = 0
         self.overran = False
 
-    async def start(self, models: Sequence[str]) -> None:
+    async def start(self, models: Sequence[str], *, background: bool) -> None:
         self._process = psutil.Process(await self.run(os.getpid))
         await self.run(execution.warm_up, models)
+        if background:
+            await self.run(os.nice, 15)
         self.solves = 0
 
     async def run(self, task: Callable[..., Result], *arguments: Any) -> Result:

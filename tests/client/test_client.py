@@ -35,7 +35,7 @@ def test_bad_input_is_not_repeated(server, client):
     before = len(server.lines("call"))
     with pytest.raises(InvalidRequestError) as raised:
         client.select_batch(SelectBatchRequest(problem={"available_time": -1}))
-    [line] = server.lines("call")[before:]
+    [line] = eventually(lambda: server.lines("call")[before:])
     assert line["request_id"] == raised.value.request_id
 
 

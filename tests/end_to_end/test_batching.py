@@ -102,7 +102,7 @@ def test_required_orders_that_do_not_fit_are_a_normal_reply(client):
     assert reply.termination.reason == solving_pb2.TERMINATION_REASON_INFEASIBLE
     assert reply.conflict.order_ids == ["P1"]
     assert '"P1"' in reply.termination.detail
-    assert "available_time" in reply.termination.detail
+    assert "the available time is 540" in reply.termination.detail
 
 
 def refusal(client, request):

@@ -10,7 +10,6 @@ from robustfab.v1 import batching_pb2
 from robustfab.v1.batching_pb2 import Budget
 from robustfab_client.commands.invocation import (
     NO_PLAN,
-    ServerFlags,
     SolveFlags,
     assign,
     exit_for,
@@ -20,6 +19,7 @@ from robustfab_client.commands.invocation import (
 )
 from robustfab_client.commands.orders import OrderFlags, OrdersFile
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
+from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags, share
 from robustfab_client.request_files import InputError
 

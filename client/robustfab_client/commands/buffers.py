@@ -10,7 +10,6 @@ from robustfab.v1.buffers_pb2 import FailureBudget, FindBufferBoundsRequest
 from robustfab_client.commands.following import solve_as_job
 from robustfab_client.commands.invocation import (
     File,
-    ServerFlags,
     SolveFlags,
     assign,
     exit_for,
@@ -18,6 +17,7 @@ from robustfab_client.commands.invocation import (
     numbers,
 )
 from robustfab_client.commands.output import OutputFlags
+from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.request_files import InputError, read_either, read_request
 
 

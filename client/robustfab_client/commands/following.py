@@ -17,7 +17,7 @@ def follow(client: Client, start: jobs_pb2.Job) -> jobs_pb2.Job:
     """On a terminal one line keeps changing. Elsewhere each gain gets a line."""
     job, shown = start, None
     with err.status("") as status:
-        for job in client.watch_job(start.id):
+        for job in client.watch_job(start.id, owner=start.owner):
             line = Text(printable(f"{state(job)}: {progress(job)}".rstrip(": ")))
             so_far = job.progress
             figures = (job.state, so_far.objective, so_far.lower, so_far.budgets_done)

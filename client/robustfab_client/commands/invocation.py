@@ -1,10 +1,9 @@
-"""What the commands share: their common flags, reaching a server, and the exit status."""
+"""What the commands share: their common flags, and the exit status."""
 
-import contextlib
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,10 +13,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from robustfab.v1 import solving_pb2
-from robustfab_client.client import DEFAULT_ADDRESS, Client
-from robustfab_client.local import server_for
 from robustfab_client.request_files import InputError
-from robustfab_client.views.terminal import err
 
 BAD_INPUT = 2
 NO_PLAN = 3
@@ -51,32 +47,6 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
-
-
-@dataclass(frozen=True)
-class ServerFlags:
-    server: Annotated[
-        str | None,
-        flag(
-            f"By default a solve starts its own; `jobs` calls {DEFAULT_ADDRESS}.",
-            "Server",
-            metavar="HOST:PORT",
-            envvar="ROBUSTFAB_SERVER",
-        ),
-    ] = None
-
-    def running_client(self) -> Client:
-        return Client(self.server or DEFAULT_ADDRESS)
-
-    @contextlib.contextmanager
-    def client(self, model: str, *, jobs: bool = False) -> Iterator[Client]:
-        with contextlib.ExitStack() as stack:
-            if self.server:
-                yield stack.enter_context(self.running_client())
-                return
-            with err.status("Starting a server. The very first start compiles, and is slow."):
-                address = stack.enter_context(server_for(model, jobs=jobs))
-            yield stack.enter_context(Client(address))
 
 
 @dataclass(frozen=True)

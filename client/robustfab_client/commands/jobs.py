@@ -11,12 +11,12 @@ from robustfab_client.commands.following import follow
 from robustfab_client.commands.invocation import (
     File,
     Json,
-    ServerFlags,
     SolveFlags,
     flag,
     print_json,
     with_flag_groups,
 )
+from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.request_files import InputError, read_request
 from robustfab_client.views.jobs import show_job, show_jobs
 from robustfab_client.views.terminal import say
@@ -40,57 +40,62 @@ class State(enum.Enum):
 
 
 Only = Annotated[State | None, flag("Only the jobs in this state.")]
+Owner = Annotated[str | None, flag("Whose jobs. For operators.")]
 
 
 @app.callback(invoke_without_command=True)
 @with_flag_groups
 def _alone(
-    context: typer.Context, server: ServerFlags, state: Only = None, json: Json = False
+    context: typer.Context,
+    server: ServerFlags,
+    state: Only = None,
+    owner: Owner = None,
+    json: Json = False,
 ) -> None:
     if context.invoked_subcommand is None:
-        _list(server, state, json)
-    elif json or state or server != ServerFlags():
+        _list(server, state, owner, json)
+    elif json or state or owner or server != ServerFlags():
         # Flags before the subcommand count as its defaults.
-        given = {"json": json, "state": state and state.value, **vars(server)}
+        given = {"json": json, "state": state and state.value, "owner": owner, **vars(server)}
         context.default_map = {context.invoked_subcommand: {k: v for k, v in given.items() if v}}
 
 
-def _list(server: ServerFlags, state: Only = None, json: Json = False) -> None:
+def _list(server: ServerFlags, state: Only = None, owner: Owner = None, json: Json = False) -> None:
     """List jobs, newest first."""
     wanted = jobs_pb2.JobState.Value(f"JOB_STATE_{state.name if state else 'UNSPECIFIED'}")
     with server.running_client() as client:
-        jobs = list(client.list_jobs(state=wanted))
+        jobs = list(client.list_jobs(state=wanted, owner=owner))
     if json:
         print_json(jobs_pb2.ListJobsResponse(jobs=jobs))
     else:
         show_jobs(jobs)
 
 
-def _show(job_id: JobId, server: ServerFlags, json: Json = False) -> None:
+def _show(job_id: JobId, server: ServerFlags, owner: Owner = None, json: Json = False) -> None:
     """Show a job, and its result so far."""
     with server.running_client() as client:
-        _print(client.get_job(job_id), json)
+        _print(client.get_job(job_id, owner=owner), json)
 
 
-def _watch(job_id: JobId, server: ServerFlags, json: Json = False) -> None:
+def _watch(job_id: JobId, server: ServerFlags, owner: Owner = None, json: Json = False) -> None:
     """Follow a job until it ends. Ctrl-C leaves it running."""
     with server.running_client() as client:
-        job = follow(client, client.get_job(job_id))
+        job = follow(client, client.get_job(job_id, owner=owner))
     _print(job, json)
     if job.state != jobs_pb2.JOB_STATE_SUCCEEDED:
         raise typer.Exit(1)
 
 
-def _cancel(job_id: JobId, server: ServerFlags, json: Json = False) -> None:
+def _cancel(job_id: JobId, server: ServerFlags, owner: Owner = None, json: Json = False) -> None:
     """Stop a job. It keeps its best result so far."""
     with server.running_client() as client:
-        _print(client.cancel_job(job_id), json)
+        _print(client.cancel_job(job_id, owner=owner), json)
 
 
-def _delete(job_id: JobId, server: ServerFlags) -> None:
+def _delete(job_id: JobId, server: ServerFlags, owner: Owner = None) -> None:
     """Forget a job that has ended."""
     with server.running_client() as client:
-        client.delete_job(job_id)
+        client.delete_job(job_id, owner=owner)
     say(f"Deleted {job_id}.")
 
 

@@ -16,7 +16,6 @@ from robustfab.v1.loading_pb2 import (
 from robustfab_client.commands.invocation import (
     NO_PLAN,
     File,
-    ServerFlags,
     SolveFlags,
     assign,
     flag,
@@ -24,6 +23,7 @@ from robustfab_client.commands.invocation import (
     tool_budgets,
 )
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
+from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags
 from robustfab_client.request_files import (
     InputError,

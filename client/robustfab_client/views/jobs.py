@@ -31,7 +31,7 @@ def progress(job: Job) -> str:
 def show_jobs(jobs: Iterable[Job]) -> None:
     rows = [
         [
-            job.id,
+            f"{job.id} ({job.owner})" if job.owner else job.id,
             job.method,
             state(job),
             f"{job.create_time.ToDatetime(UTC).astimezone():%Y-%m-%d %H:%M:%S}",

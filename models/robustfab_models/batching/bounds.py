@@ -16,7 +16,7 @@ from robustfab_models.protection import worst_shares
 from robustfab_models.solving import Clock
 from robustfab_models.tolerance import stretched
 
-_MOST_TURNS = 150
+_MOST_TURNS = 600
 
 
 def surrogate_bound(instance: Instance, clock: Clock) -> float:

@@ -81,14 +81,9 @@ def _optimise(standing: Standing, clock: Clock) -> Limit:
 
 def _try_for_proof(standing: Standing, search: Search, clock: Clock) -> bool:
     """Returns whether CBC ran to its end. If not, there is at least a bound."""
-    needed = seconds_to_relax(standing.instance)
-    if needed > 0.05:
-        standing.claim(surrogate_bound(standing.instance, clock.share(0.05 if needed < 1 else 0.2)))
-    if clock.remaining < 2.5 * needed:
-        return False
-    prover = Prover(standing)
-    if not prover.relax(clock.share(0.7)):
-        standing.claim(surrogate_bound(standing.instance, clock.share(0.2)))
+    prover = Prover(standing) if clock.remaining > 2 * seconds_to_relax(standing.instance) else None
+    if not (prover and prover.relax(clock.share(0.8))):
+        standing.claim(surrogate_bound(standing.instance, clock.share(0.35)))
         return False
     # The better the batch to beat, the sooner CBC is done. A wide gap is worth more patience.
     opening = clock.share(0.3)

@@ -15,9 +15,9 @@ _MOST_NEEDS = 60_000
 
 
 def seconds_to_relax(instance: Instance) -> float:
-    """Roughly how long the linear program takes, at the least."""
+    """Roughly how long the linear program takes."""
     needs = len(instance.need_orders) + instance.order_count
-    return 3e-5 * needs + 2e-9 * needs**2 if needs <= _MOST_NEEDS else math.inf
+    return 1.5e-5 * needs + 1.2e-8 * needs**2 if needs <= _MOST_NEEDS else math.inf
 
 
 class Prover:
@@ -75,7 +75,7 @@ class Prover:
         The bound that CBC states when it runs out of time can be false. A run that ends is sound.
         """
         standing = self._standing
-        stride, seconds = (standing.bound - standing.weight) / 12, 2 * self._relaxing_seconds
+        stride, seconds = (standing.bound - standing.weight) / 12, 6 * self._relaxing_seconds
         while standing.open and clock.remaining > 3 * seconds:
             weight = max(standing.bound - max(stride, standing.step), standing.weight)
             if standing.step:

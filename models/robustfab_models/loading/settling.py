@@ -9,7 +9,8 @@ from robustfab_models.loading.instance import Instance
 from robustfab_models.loading.sharing import share_work
 from robustfab_models.tolerance import stretched
 
-_DUST = 1e-10
+# As shares of the most that could be made.
+_DUST, _NEGLIGIBLE = 1e-10, 1e-8
 # A solver takes a number this near a whole one for whole.
 _NEARLY_WHOLE = 1e-5
 
@@ -55,5 +56,6 @@ def settle(instance: Instance, most: Floats, quantities: Floats, mounts: Mask) -
 def _rounded(instance: Instance, most: Floats, quantities: Floats) -> Floats:
     if instance.whole_pieces:
         return np.floor(quantities + _NEARLY_WHOLE)
+    quantities = np.where(quantities < _NEGLIGIBLE * most, 0.0, quantities)
     whole = np.rint(quantities)
     return np.where(abs(quantities - whole) <= _DUST * most, whole, tidy(quantities))

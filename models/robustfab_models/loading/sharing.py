@@ -7,7 +7,7 @@ from robustfab_models.tolerance import TOLERANCE
 
 # Work that is within this of a machine's room goes there whole, and less room counts as none.
 # Otherwise rounding would leave crumbs of work on other machines.
-_CRUMB = TOLERANCE / 2
+_CRUMB = 0.45 * TOLERANCE
 
 
 def share_work(work: Floats, mounts: Mask, available_times: Floats) -> Floats:
@@ -21,6 +21,15 @@ def share_work(work: Floats, mounts: Mask, available_times: Floats) -> Floats:
         tools = np.lexsort((-work[period], choices))
         tools = tools[(choices[tools] > 0) & (work[period, tools] > 0)]
         _share(tools, work[period], mounts[period], times, loads[period])
+    return _swept(loads)
+
+
+def _swept(loads: Floats) -> Floats:
+    """Crumbs of a tool's work that moving it has left behind go to where it works most."""
+    crumbs = np.where(loads < _CRUMB * loads.max(axis=2, keepdims=True), loads, 0.0)
+    loads = loads - crumbs
+    periods, tools = np.indices(loads.shape[:2])
+    loads[periods, tools, loads.argmax(axis=2)] += crumbs.sum(axis=2)
     return loads
 
 

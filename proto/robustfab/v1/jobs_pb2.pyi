@@ -173,6 +173,7 @@ class Job(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
     EVALUATE_BATCH_FIELD_NUMBER: _builtins.int
     SWEEP_BATCH_FIELD_NUMBER: _builtins.int
@@ -190,6 +191,8 @@ class Job(_message.Message):
     """Where it is in its life."""
     method: _builtins.str
     """The method that it runs, such as "FindBufferBounds"."""
+    owner: _builtins.str
+    """The name of the caller that submitted it. Empty on a server with no authentication."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp:
         """When it was submitted."""
@@ -265,6 +268,7 @@ class Job(_message.Message):
         end_time: _timestamp_pb2.Timestamp | None = ...,
         progress: Global___JobProgress | None = ...,
         error: Global___JobError | None = ...,
+        owner: _builtins.str = ...,
         select_batch: _batching_pb2.SelectBatchResponse | None = ...,
         evaluate_batch: _batching_pb2.EvaluateBatchResponse | None = ...,
         sweep_batch: _batching_pb2.SweepBatchResponse | None = ...,
@@ -279,7 +283,7 @@ class Job(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
@@ -410,18 +414,24 @@ class GetJobRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     JOB_ID_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
+    owner: _builtins.str
+    """Whose job. Only an operator may name another caller, and need not if the id is unique."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
+        owner: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
+    _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
 
 Global___GetJobRequest: _TypeAlias = GetJobRequest  # noqa: Y015
 
@@ -456,18 +466,24 @@ class WatchJobRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     JOB_ID_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
+    owner: _builtins.str
+    """Whose job. Only an operator may name another caller, and need not if the id is unique."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
+        owner: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
+    _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
 
 Global___WatchJobRequest: _TypeAlias = WatchJobRequest  # noqa: Y015
 
@@ -504,24 +520,30 @@ class ListJobsRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """The most jobs to return. Not negative; by default 50, and more than 200 counts as 200."""
     page_token: _builtins.str
     """The last reply's next_page_token. Empty for the first page."""
     state: Global___JobState.ValueType
     """Only jobs in this state. By default all."""
+    owner: _builtins.str
+    """Only this caller's jobs. By default one's own; for an operator, everyone's."""
     def __init__(
         self,
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
         state: Global___JobState.ValueType = ...,
+        owner: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner", "page_size", b"page_size", "page_token", b"page_token", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
+    _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
 
 Global___ListJobsRequest: _TypeAlias = ListJobsRequest  # noqa: Y015
 
@@ -560,18 +582,24 @@ class CancelJobRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     JOB_ID_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
+    owner: _builtins.str
+    """Whose job. Only an operator may name another caller, and need not if the id is unique."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
+        owner: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
+    _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
 
 Global___CancelJobRequest: _TypeAlias = CancelJobRequest  # noqa: Y015
 
@@ -606,18 +634,24 @@ class DeleteJobRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     JOB_ID_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
+    owner: _builtins.str
+    """Whose job. Only an operator may name another caller, and need not if the id is unique."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
+        owner: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
+    _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__owner) -> _WhichOneofReturnType__owner | None: ...
 
 Global___DeleteJobRequest: _TypeAlias = DeleteJobRequest  # noqa: Y015
 

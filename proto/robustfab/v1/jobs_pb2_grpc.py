@@ -27,6 +27,8 @@ if _version_not_supported:
 
 class JobServiceStub:
     """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
     """
 
     def __init__(self, channel):
@@ -69,6 +71,8 @@ class JobServiceStub:
 
 class JobServiceServicer:
     """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
     """
 
     def SubmitJob(self, request, context):
@@ -156,6 +160,8 @@ def add_JobServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class JobService:
     """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
     """
 
     @staticmethod

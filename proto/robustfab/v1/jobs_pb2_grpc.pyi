@@ -27,7 +27,10 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class JobServiceStub:
-    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one."""
+    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
+    """
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -48,7 +51,10 @@ class JobServiceStub:
 
 @_typing.type_check_only
 class JobServiceAsyncStub(JobServiceStub):
-    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one."""
+    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
+    """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.SubmitJobRequest, _jobs_pb2.SubmitJobResponse]  # type: ignore[assignment]
@@ -65,7 +71,10 @@ class JobServiceAsyncStub(JobServiceStub):
     """Forgets a job that has ended. FAILED_PRECONDITION for one that has not: cancel it first."""
 
 class JobServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one."""
+    """Runs any solve as a job. Job ids belong to a caller: two callers may use the same one.
+    A caller sees only its own jobs, unless its token is an operator's. While the job store is away,
+    every method is UNAVAILABLE.
+    """
 
     @_abc_1.abstractmethod
     def SubmitJob(

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 
 import grpc
 from dbos import DBOS, WorkflowStatus
@@ -10,9 +10,12 @@ from dbos import DBOS, WorkflowStatus
 from robustfab.v1 import jobs_pb2
 from robustfab_models.faults import Faults, quoted
 from robustfab_service import metrics
+from robustfab_service.access import Access
 from robustfab_service.calls import Call
 from robustfab_service.errors import CallError, busy
 from robustfab_service.jobs import store
+from robustfab_service.jobs.database import Database
+from robustfab_service.jobs.outages import disk_full
 from robustfab_service.jobs.paging import page
 from robustfab_service.jobs.solving import operation_of
 from robustfab_service.jobs.submission import accept, check_job_id
@@ -26,7 +29,11 @@ _CANCEL_SECONDS = 2.0
 
 
 class JobApi:
-    def __init__(self, workflows: Workflows, settings: Settings) -> None:
+    def __init__(
+        self, workflows: Workflows, database: Database, access: Access, settings: Settings
+    ) -> None:
+        self._database = database
+        self._access = access
         self._workflows = workflows
         self._settings = settings
         self._admitting = asyncio.Lock()
@@ -35,28 +42,36 @@ class JobApi:
         submission: jobs_pb2.SubmitJobRequest = call.request
         digest, size = await asyncio.to_thread(accept, submission)
         call.notes |= {"job_id": submission.job_id, **size}
-        key = store.key_of(call.caller, submission.job_id)
+        key = store.key_of(call.caller.name, submission.job_id)
         async with self._admitting:
             if await store.status_of(key) is None:
-                await self._check_room()
+                await self._check_room(call)
                 attributes = {
                     "job_id": submission.job_id,
-                    "owner": call.caller,
+                    "owner": call.caller.name,
                     "method": operation_of(submission).name,
                     "digest": digest,
                 }
                 await self._workflows.enqueue(key, submission, attributes)
         # DBOS keeps the first job under a key, whatever the second one asks for.
-        status = await self._status(call)
+        status = await self._status(call, [call.caller.name])
         if (status.attributes or {}).get("digest") != digest:
             message = f"Job {quoted(submission.job_id)} exists, with another request."
             raise CallError(grpc.StatusCode.ALREADY_EXISTS, "JOB_EXISTS", message)
         return jobs_pb2.SubmitJobResponse(job=await store.read(status, with_result=True))
 
-    async def _check_room(self) -> None:
+    async def _check_room(self, call: Call) -> None:
+        if not self._database.has_room(len(call.data)):
+            raise disk_full()
         most = self._settings.max_jobs
         if await store.find(status=store.UNFINISHED, offset=most - 1, limit=1):
             raise busy("QUEUE_FULL", f"{most:,} jobs are unfinished, which is the limit.", 5)
+        own, prefix = self._settings.jobs_per_caller, store.prefix_of(call.caller.name)
+        if own < most and await store.find(
+            status=store.UNFINISHED, workflow_id_prefix=prefix, offset=own - 1, limit=1
+        ):
+            message = f"{own:,} of your jobs are unfinished, which is the limit."
+            raise busy("CALLER_QUEUE_FULL", message, 5)
 
     async def get(self, call: Call) -> jobs_pb2.GetJobResponse:
         job = await store.read(await self._status(call), with_result=True)
@@ -78,7 +93,10 @@ class JobApi:
             await asyncio.sleep(_WATCH_SECONDS)
 
     async def list(self, call: Call) -> jobs_pb2.ListJobsResponse:
-        statuses, token = await page(call.request, store.prefix_of(call.caller))
+        owner = _owner(call)
+        statuses, token = await page(
+            call.request, None if owner is None else store.prefix_of(owner)
+        )
         jobs = [await store.read(status, with_result=False) for status in statuses]
         return jobs_pb2.ListJobsResponse(jobs=jobs, next_page_token=token)
 
@@ -103,13 +121,32 @@ class JobApi:
         await DBOS.delete_workflows_async([status.workflow_id], delete_children=True)
         return jobs_pb2.DeleteJobResponse()
 
-    async def _status(self, call: Call) -> WorkflowStatus:
+    async def _status(self, call: Call, owners: Sequence[str] = ()) -> WorkflowStatus:
+        """An operator who names no owner gets its own job, or else the only one with the id."""
         job_id = call.request.job_id
         with Faults() as faults:
             check_job_id(faults, job_id)
         call.notes["job_id"] = job_id
-        status = await store.status_of(store.key_of(call.caller, job_id))
-        if status is None:
+        if not owners:
+            owner = _owner(call)
+            owners = ["", *self._access.names] if owner is None else [owner]
+        found = await store.find(workflow_ids=[store.key_of(name, job_id) for name in owners])
+        own = [one for one in found if one.workflow_id == store.key_of(call.caller.name, job_id)]
+        if not found:
             message = f"There is no job {quoted(job_id)}. It may have expired, or been deleted."
             raise CallError(grpc.StatusCode.NOT_FOUND, "JOB_NOT_FOUND", message)
-        return status
+        if len(found) > 1 and not own:
+            with Faults() as faults:
+                faults.add("owner", f"must be given: {len(found)} callers have such a job")
+        return (own or found)[0]
+
+
+def _owner(call: Call) -> str | None:
+    """Whose jobs a call is about. None means anyone's."""
+    named: str | None = call.request.owner if call.request.HasField("owner") else None
+    if call.caller.is_operator:
+        return named
+    if named not in (None, call.caller.name):
+        message = "Only an operator may name another owner."
+        raise CallError(grpc.StatusCode.PERMISSION_DENIED, "NOT_AN_OPERATOR", message)
+    return call.caller.name

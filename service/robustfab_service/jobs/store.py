@@ -67,6 +67,7 @@ async def read(status: WorkflowStatus, *, with_result: bool) -> Job:
         job.MergeFrom(await event(status.workflow_id, RESULT))
     attributes = status.attributes or {}
     job.id, job.method = attributes.get("job_id", ""), attributes.get("method", "")
+    job.owner = attributes.get("owner", "")
     job.state = _STATES[status.status]
     job.create_time.FromMilliseconds(round(status.created_at or 0))
     if status.status not in UNFINISHED:

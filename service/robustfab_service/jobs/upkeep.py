@@ -1,7 +1,6 @@
 """Chores that run beside the jobs."""
 
 import time
-from collections import Counter
 
 from dbos import DBOS
 
@@ -13,9 +12,11 @@ _BATCH = 200
 
 
 async def count_jobs() -> None:
-    statuses = Counter(job.status for job in await store.find(status=store.UNFINISHED))
-    metrics.JOBS.labels("QUEUED").set(statuses["ENQUEUED"])
-    metrics.JOBS.labels("RUNNING").set(statuses["PENDING"])
+    jobs, now = await store.find(status=store.UNFINISHED), time.time()
+    queued = [(job.created_at or 0) / 1000 for job in jobs if job.status == "ENQUEUED"]
+    metrics.JOBS.labels("QUEUED").set(len(queued))
+    metrics.JOBS.labels("RUNNING").set(len(jobs) - len(queued))
+    metrics.OLDEST_QUEUED.set(max(now - min(queued, default=now), 0))
 
 
 async def expire_jobs(retention_seconds: float) -> None:

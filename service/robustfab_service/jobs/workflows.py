@@ -6,6 +6,7 @@ of the steps, are part of the stored format.
 
 import contextlib
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 import structlog
@@ -30,6 +31,8 @@ class Workflows:
     """Making this registers the workflows with DBOS."""
 
     def __init__(self, pool: Pool) -> None:
+        self.running: Counter[str] = Counter()
+        """The workflows that this node is running."""
         begin = DBOS.step(name="begin")(solving.begin)
         # Preemptible steps are cancelled with their job, which frees the worker.
         advance = DBOS.step(name="advance", preemptible=True)(solving.advance)
@@ -43,18 +46,18 @@ class Workflows:
 
         @DBOS.workflow(name=store.SOLVE, max_recovery_attempts=_MOST_RESTARTS)
         async def solve(submission: SubmitJobRequest, created: float) -> None:
-            with _logging_as(submission):
+            with self._running(submission):
                 _end(submission, await run_slices(submission, created))
 
         @DBOS.workflow(name=store.PART, max_recovery_attempts=_MOST_RESTARTS)
         async def part(submission: SubmitJobRequest, created: float) -> None:
-            with _logging_as(submission):
+            with self._running(submission):
                 if (await run_slices(submission, created)).failed:
                     raise JobFailedError
 
         @DBOS.workflow(name=store.SWEEP, max_recovery_attempts=_MOST_RESTARTS)
         async def sweep(submission: SubmitJobRequest, created: float) -> None:
-            with _logging_as(submission):
+            with self._running(submission):
                 checkpoint = await begin(created)
                 request = submission.sweep_buffer_bounds
                 keys = [f"{DBOS.workflow_id}-{index}" for index in range(len(request.budgets))]
@@ -78,12 +81,15 @@ class Workflows:
         if self._has_workers:
             DBOS.wake_queue(queue)
 
-
-@contextlib.contextmanager
-def _logging_as(submission: SubmitJobRequest) -> Iterator[None]:
-    method = solving.operation_of(submission).name
-    with structlog.contextvars.bound_contextvars(job_id=submission.job_id, method=method):
-        yield
+    @contextlib.contextmanager
+    def _running(self, submission: SubmitJobRequest) -> Iterator[None]:
+        method, key = solving.operation_of(submission).name, DBOS.workflow_id or ""
+        self.running[key] += 1
+        try:
+            with structlog.contextvars.bound_contextvars(job_id=submission.job_id, method=method):
+                yield
+        finally:
+            self.running -= Counter([key])
 
 
 def _end(submission: SubmitJobRequest, checkpoint: Checkpoint) -> None:

@@ -1,0 +1,47 @@
+"""Finding jobs that are marked as running, but that nobody runs. DBOS does not notice them."""
+
+import math
+import time
+from collections.abc import Container, Mapping
+
+from dbos import DBOS
+
+from robustfab_service import metrics
+from robustfab_service.jobs import store
+from robustfab_service.logs import log
+
+SILENCE_SECONDS = 12.0
+"""A node that is silent for so long is taken for dead. Should it wake, DBOS fences it off."""
+
+
+class Rescue:
+    def __init__(self, node: str, running: Container[str]) -> None:
+        self._node = node
+        self._running = running
+        self._idle_since: dict[str, float] = {}
+
+    async def look(self, silences: Mapping[str, float], listened: float) -> None:
+        """`listened` is how long we have been in touch: in an outage, every node falls silent."""
+        pending = await store.find(name=None, status="PENDING")
+        dead = {
+            node
+            for job in pending
+            if (node := job.executor_id) and node != self._node
+            if silences.get(node) == math.inf
+            or min(silences.get(node, math.inf), listened) > SILENCE_SECONDS
+        }
+        if dead and (recovered := await DBOS.recover_workflows_async(sorted(dead))):
+            metrics.JOBS_RECOVERED.inc(len(recovered))
+            log.warning("node_gone", nodes=sorted(dead), jobs=len(recovered))
+        # A job is ours but not running if the database took our claim, and its answer was lost.
+        ours = {job.workflow_id: job for job in pending if job.executor_id == self._node}
+        now = time.monotonic()
+        self._idle_since = {
+            key: self._idle_since.get(key, now) for key in ours if key not in self._running
+        }
+        for key, since in list(self._idle_since.items()):
+            if now - since > SILENCE_SECONDS:
+                del self._idle_since[key]
+                await DBOS.resume_workflow_async(key, queue_name=ours[key].queue_name)
+                metrics.JOBS_RECOVERED.inc()
+                log.warning("job_requeued", job_id=(ours[key].attributes or {}).get("job_id"))
