@@ -4,7 +4,7 @@ READY := .venv/.installed
 KERNELS := .venv/.kernels
 STUBS ?= proto
 
-.PHONY: demo serve test bench lint proto proto-check lock
+.PHONY: demo serve test bench lint proto proto-check release-contract lock
 
 demo: $(READY)  ## Start a server, send it the example shift, print the batch
 	$(BIN)/robustfab batch examples/batch_shift.json
@@ -24,6 +24,7 @@ lint: $(READY) proto-check  ## Check style, types, imports and the contract
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against proto/released.binpb
 	$(BIN)/buf format --diff --exit-code proto
 
 proto: $(READY)  ## Generate the stubs from the .proto files
@@ -34,6 +35,9 @@ proto: $(READY)  ## Generate the stubs from the .proto files
 proto-check: $(READY)  ## Fail if the committed stubs are not what the .proto files give
 	fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(MAKE) -s proto STUBS="$$fresh" && \
 		diff -r -x '*.proto' -x '__*' -x py.typed "$$fresh/robustfab" proto/robustfab
+
+release-contract: $(READY)  ## At a release: make today's contract the one that later ones must keep
+	$(BIN)/buf build proto --exclude-source-info -o proto/released.binpb
 
 lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \

@@ -9,7 +9,18 @@ from benchmarks.bench import Bench
 from robustfab_client import Client
 from tests.servers import Server
 
-SUITES = ["calls", "batching", "loading", "folders", "workpieces", "decisions", "buffers"]
+SUITES = [
+    "calls",
+    "batching",
+    "loading",
+    "folders",
+    "workpieces",
+    "decisions",
+    "buffers",
+    "load",
+    "refusals",
+    "faults",
+]
 
 
 def main() -> None:
@@ -25,6 +36,7 @@ def main() -> None:
     )
     parser.add_argument("--seed", type=int, default=1, help="of the fresh instances")
     parser.add_argument("--peer-seconds", type=float, default=20, help="the peers' time limit")
+    parser.add_argument("--jobs", type=int, default=200, help="of the fault run")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
@@ -38,7 +50,12 @@ def main() -> None:
             Client(server.address) as client,
         ):
             bench = Bench(
-                server, client, arguments.seed, arguments.peer_seconds, arguments.requests
+                server,
+                client,
+                arguments.seed,
+                arguments.peer_seconds,
+                arguments.requests,
+                arguments.jobs,
             )
             importlib.import_module(f"benchmarks.{suite}").run(bench)
 

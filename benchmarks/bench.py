@@ -20,6 +20,7 @@ class Bench:
     seed: int
     peer_seconds: float
     folders: Sequence[Path]
+    jobs: int
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:

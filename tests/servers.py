@@ -8,7 +8,10 @@ import time
 import urllib.request
 from pathlib import Path
 
+import grpc
 import psutil
+from grpc_health.v1.health_pb2 import HealthCheckRequest
+from grpc_health.v1.health_pb2_grpc import HealthStub
 from prometheus_client.parser import text_string_to_metric_families
 
 BIN = Path(sys.executable).parent
@@ -72,6 +75,11 @@ class Server:
             for sample in self.samples()
             if sample.name == name and labels.items() <= sample.labels.items()
         )
+
+    def is_serving(self, service=""):
+        with grpc.insecure_channel(self.address, [("grpc.enable_http_proxy", 0)]) as channel:
+            reply = HealthStub(channel).Check(HealthCheckRequest(service=service), timeout=30)
+        return reply.status == reply.SERVING
 
     def restarted(self, *flags):
         """Another server, with the same folder and the same port."""

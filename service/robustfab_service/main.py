@@ -13,6 +13,8 @@ def main() -> None:
 
     # Every worker imports this module again, and has no use for the rest of the server.
     import asyncio
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
 
     from pydantic import ValidationError
 
@@ -32,6 +34,9 @@ def main() -> None:
             _complain(flag + fault["msg"].removeprefix("Value error, "))
         sys.exit(2)
     if settings.compile:
+        # Side by side first. Where two wrote the same cache at once, the second pass fills in.
+        with ProcessPoolExecutor(len(MODELS), multiprocessing.get_context("spawn")) as processes:
+            list(processes.map(warm_up, [[model] for model in MODELS]))
         warm_up(MODELS)
         return
     configure_logs(settings)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import (
     BeforeValidator,
+    Field,
     NonNegativeFloat,
     NonNegativeInt,
     PositiveFloat,
@@ -82,6 +83,8 @@ class Settings(BaseSettings):
     """Where jobs are stored, unless there is a --database-url."""
     database_url: SecretStr | None = None
     """Share the jobs with other servers, in postgresql://USER:PASSWORD@HOST:PORT/DATABASE."""
+    node_timeout_seconds: Annotated[float, Field(ge=3)] = 12
+    """How long a server may be silent before the others take over its jobs."""
     min_free_megabytes: NonNegativeInt = 50
     """With less free in --data-dir, new jobs are refused, so that accepted ones can finish."""
     max_jobs: PositiveInt = 1000

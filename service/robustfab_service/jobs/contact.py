@@ -11,8 +11,8 @@ from robustfab_service.errors import CallError
 from robustfab_service.jobs.database import Database
 from robustfab_service.jobs.launch import launch
 from robustfab_service.jobs.outages import StoreError, impatiently
-from robustfab_service.jobs.rescue import SILENCE_SECONDS
 from robustfab_service.logs import log
+from robustfab_service.settings import Settings
 
 # A database that takes longer than this over a heartbeat is away.
 _ANSWER_SECONDS = 6.0
@@ -20,10 +20,10 @@ _ANSWER_SECONDS = 6.0
 
 class Contact:
     def __init__(
-        self, database: Database, workers: int, on_change: Callable[[], Awaitable[None]]
+        self, database: Database, settings: Settings, on_change: Callable[[], Awaitable[None]]
     ) -> None:
         self._database = database
-        self._workers = workers
+        self._settings = settings
         self._on_change = on_change
         self._launched = self._complained = False
         self._since: float | None = None
@@ -62,7 +62,7 @@ class Contact:
                     await self._answer_of(self._database.prepare)
                 self.silences = await self._answer_of(self._database.beat)
             if not self._launched:
-                await launch(self._database, self._workers)
+                await launch(self._database, self._settings.job_workers)
                 self._launched = True
         except CallError as error:
             if self._launched and error.reason == "DISK_FULL":
@@ -75,7 +75,8 @@ class Contact:
             log.info("store_back")
         self._complained, self._since = False, self._since or time.monotonic()
         metrics.STORE_FULL.set(not self._database.has_room())
-        metrics.NODES.set(sum(silence < SILENCE_SECONDS for silence in self.silences.values()))
+        timeout = self._settings.node_timeout_seconds
+        metrics.NODES.set(sum(silence < timeout for silence in self.silences.values()))
         await self._report()
 
     async def _answer_of(self, question: Callable[[], Any]) -> Any:

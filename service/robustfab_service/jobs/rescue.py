@@ -10,12 +10,11 @@ from robustfab_service import metrics
 from robustfab_service.jobs import store
 from robustfab_service.logs import log
 
-SILENCE_SECONDS = 12.0
-"""A node that is silent for so long is taken for dead. Should it wake, DBOS fences it off."""
-
 
 class Rescue:
-    def __init__(self, node: str, running: Container[str]) -> None:
+    def __init__(self, node: str, running: Container[str], timeout: float) -> None:
+        """A node that is silent for `timeout` counts as dead. If it wakes, DBOS fences it off."""
+        self._timeout = timeout
         self._node = node
         self._running = running
         self._idle_since: dict[str, float] = {}
@@ -28,7 +27,7 @@ class Rescue:
             for job in pending
             if (node := job.executor_id) and node != self._node
             if silences.get(node) == math.inf
-            or min(silences.get(node, math.inf), listened) > SILENCE_SECONDS
+            or min(silences.get(node, math.inf), listened) > self._timeout
         }
         if dead and (recovered := await DBOS.recover_workflows_async(sorted(dead))):
             metrics.JOBS_RECOVERED.inc(len(recovered))
@@ -40,7 +39,7 @@ class Rescue:
             key: self._idle_since.get(key, now) for key in ours if key not in self._running
         }
         for key, since in list(self._idle_since.items()):
-            if now - since > SILENCE_SECONDS:
+            if now - since > self._timeout:
                 del self._idle_since[key]
                 await DBOS.resume_workflow_async(key, queue_name=ours[key].queue_name)
                 metrics.JOBS_RECOVERED.inc()

@@ -40,9 +40,9 @@ class Jobs:
         self._pool = Pool("jobs", settings.job_workers, models[::-1], settings, background=True)
         workflows = Workflows(self._pool)
         self._api = JobApi(workflows, self._database, access, settings)
-        self._rescue = Rescue(self._database.node, workflows.running)
+        self._rescue = Rescue(self._database.node, workflows.running, settings.node_timeout_seconds)
         self._chores: list[asyncio.Task[None]] = []
-        self._contact = Contact(self._database, settings.job_workers, self._report)
+        self._contact = Contact(self._database, settings, self._report)
         self._warm = False
         for state in ("SUCCEEDED", "FAILED", "CANCELLED"):
             metrics.JOBS_ENDED.labels(state)

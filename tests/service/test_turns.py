@@ -1,0 +1,22 @@
+import asyncio
+
+from robustfab_service.settings import Settings
+from robustfab_service.turns import Turns
+
+
+def test_callers_take_turns_and_a_cancelled_call_leaves_no_trace():
+    async def play():
+        turns, served = Turns(Settings(workers=1)), []
+
+        async def call(name):
+            async with turns.turn(name[0]):
+                served.append(name)
+                await asyncio.sleep(0.01)
+
+        calls = [asyncio.create_task(call(name)) for name in ("a1", "a2", "a3", "a4", "b1", "b2")]
+        await asyncio.sleep(0)
+        calls[2].cancel()
+        await asyncio.wait(calls)
+        return served, turns.in_use
+
+    assert asyncio.run(play()) == (["a1", "b1", "a2", "b2", "a4"], False)
