@@ -1,0 +1,48 @@
+# Any Debian image will do that has Python 3.11 or later as python3, with venv.
+ARG BASE=python:3.11-slim-bookworm
+
+FROM ${BASE} AS base
+# numba keys compiled kernels on the CPU. Generic ones load on every machine of the architecture.
+ENV PATH=/opt/robustfab/bin:$PATH \
+    NUMBA_CPU_NAME=generic \
+    NUMBA_CACHE_DIR=/var/cache/robustfab
+
+FROM base AS build
+WORKDIR /src
+RUN python3 -m venv /opt/robustfab
+COPY pyproject.toml requirements.lock ./
+# The lock also holds the tools for development, so it only constrains. Of cbcbox, 400 MB is a
+# debug build, and most of the rest is copies of each library under its other names.
+RUN python -c "import tomllib; \
+print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" >run.txt \
+    && pip install --no-cache-dir --requirement run.txt --constraint requirements.lock \
+    && rm -r /opt/robustfab/lib/python3*/site-packages/cbcbox/cbc_dist_debug* \
+    && hardlink --ignore-time /opt/robustfab/lib/python3*/site-packages/cbcbox
+COPY README.md ./
+COPY proto proto
+COPY models models
+COPY service service
+COPY client client
+# Kernels are also keyed on their source's path and content, which the last stage keeps.
+RUN pip install --no-cache-dir --no-deps . \
+    && pip uninstall --yes pip setuptools \
+    && robustfab-server --compile
+
+FROM base
+RUN groupadd --gid 10001 robustfab \
+    && useradd --uid 10001 --gid 10001 --no-log-init --create-home robustfab \
+    && install -d -o 10001 -g 10001 -m 700 /var/lib/robustfab
+COPY --from=build /opt/robustfab /opt/robustfab
+# numba will not even read a cache in a folder that it cannot write to.
+COPY --from=build --chown=10001:10001 /var/cache/robustfab /var/cache/robustfab
+# The server refuses this address until it is given TLS and authentication.
+ENV ROBUSTFAB_LISTEN=0.0.0.0:50051 \
+    ROBUSTFAB_METRICS_LISTEN=0.0.0.0:9464 \
+    ROBUSTFAB_DATA_DIR=/var/lib/robustfab
+USER 10001:10001
+VOLUME /var/lib/robustfab
+EXPOSE 50051 9464
+# The check sees variables but not the server's flags: move the metrics port by its variable.
+HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
+    CMD ["robustfab-server", "--check-health"]
+ENTRYPOINT ["robustfab-server"]
