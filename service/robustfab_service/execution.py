@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -39,6 +40,8 @@ def prepare() -> None:
     os.setpgrp()
     # CBC prints whatever its verbosity.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # numpy's remarks on extreme numbers would break into the server's log as plain text.
+    warnings.simplefilter("ignore", RuntimeWarning)
     threading.Thread(target=_follow_server, daemon=True).start()
 
 

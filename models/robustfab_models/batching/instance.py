@@ -11,6 +11,7 @@ from robustfab_models.batching.problem import BatchingProblem, Budget
 from robustfab_models.protection import worst_shares
 from robustfab_models.shop import limit_of, tool_ids
 from robustfab_models.tolerance import stretched
+from robustfab_models.underflow import rounded_down, rounded_up
 
 
 @dataclass(frozen=True)
@@ -105,9 +106,7 @@ class Instance:
 
 
 def with_budget(instance: Instance, problem: BatchingProblem, budget: Budget) -> Instance:
-    gammas = np.array(
-        [budget.gamma(tool_id) for tool_id in tool_ids(problem.tools)], dtype=np.float64
-    )
+    gammas = rounded_up([budget.gamma(tool_id) for tool_id in tool_ids(problem.tools)])
     return replace(instance, gammas=gammas, total_gamma=limit_of(budget.total))
 
 
@@ -127,15 +126,15 @@ def instance_of(problem: BatchingProblem, budget: Budget) -> Instance:
     needs, need_of_use = np.unique(np.array(keys, dtype=np.int64), return_inverse=True)
     nominal = Instance(
         weights=np.array(problem.weights(), dtype=np.float64),
-        times=np.array(times, dtype=np.float64),
+        times=rounded_up(times),
         required=np.array([order.required for order in problem.orders], dtype=np.bool_),
         need_orders=needs // len(numbers),
         need_tools=needs % len(numbers),
-        need_deviations=group_sums(need_of_use, np.array(deviations), len(needs)),
+        need_deviations=group_sums(need_of_use, rounded_up(deviations), len(needs)),
         tool_slots=np.array([tool.slots for tool in problem.tools] + [0], dtype=np.int64),
         gammas=np.zeros(len(numbers)),
         total_gamma=math.inf,
-        available_time=limit_of(problem.available_time),
+        available_time=float(rounded_down(limit_of(problem.available_time))),
         magazine_slots=limit_of(problem.magazine_slots),
     )
     return with_budget(nominal, problem, budget)

@@ -1,6 +1,7 @@
 """How a line runs with given buffers, by its recursion alone."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -125,7 +126,8 @@ def evaluate_line(
 
 
 def throughput(line: Line, length: float) -> float:
-    return line.workpieces / length if length else 0.0
+    """Finite even for a makespan so short that the quotient overflows."""
+    return min(line.workpieces / float(length), sys.float_info.max) if length else 0.0
 
 
 def describe_worst(line: Line, instance: Instance, worst: Worst) -> WorstCase:

@@ -18,6 +18,7 @@ from robustfab_models.loading.problem import (
 from robustfab_models.protection import worst_shares
 from robustfab_models.shop import limit_of, tool_ids
 from robustfab_models.tolerance import stretched
+from robustfab_models.underflow import rounded_down, rounded_up
 
 
 @dataclass(frozen=True)
@@ -171,22 +172,23 @@ def instance_of(problem: LoadingProblem, budget: AnyBudget) -> Instance:
         for column, values in enumerate(series):
             if len(values):
                 table[:, column] = values
-        return table
+        return rounded_down(table)
+
+    def by_need(values: Sequence[float]) -> Floats:
+        return rounded_up(group_sums(need_of, floats(values), len(needs)))
 
     def floats(values: Sequence[float]) -> Floats:
         return np.array(values, dtype=np.float64)
 
     nominal = Instance(
-        demands=floats([part.demand for part in parts]),
-        profits=floats([part.profit for part in parts]),
-        shortage_costs=floats([part.shortage_cost for part in parts]),
+        demands=rounded_down([part.demand for part in parts]),
+        profits=rounded_down([part.profit for part in parts]),
+        shortage_costs=rounded_down([part.shortage_cost for part in parts]),
         holding_costs=by_period([part.holding_costs for part in parts]),
         need_parts=needs // len(numbers),
         need_tools=needs % len(numbers),
-        need_times=group_sums(need_of, floats([one.time for _, one in operations]), len(needs)),
-        need_deviations=group_sums(
-            need_of, floats([one.deviation for _, one in operations]), len(needs)
-        ),
+        need_times=by_need([one.time for _, one in operations]),
+        need_deviations=by_need([one.deviation for _, one in operations]),
         tool_slots=np.array([tool.slots for tool in problem.tools] + [0], dtype=np.int64),
         copies=floats([limit_of(tool.copies) for tool in problem.tools] + [math.inf]),
         magazine_slots=floats([limit_of(machine.magazine_slots) for machine in problem.machines]),
@@ -199,8 +201,10 @@ def instance_of(problem: LoadingProblem, budget: AnyBudget) -> Instance:
 
 def with_budget(instance: Instance, problem: LoadingProblem, budget: AnyBudget) -> Instance:
     if isinstance(budget, WorkpieceBudget):
-        return replace(instance, gammas=_piece_gammas(instance, problem, budget), whole_pieces=True)
-    return replace(instance, gammas=_lot_gammas(problem, budget), whole_pieces=False)
+        gammas, whole_pieces = _piece_gammas(instance, problem, budget), True
+    else:
+        gammas, whole_pieces = _lot_gammas(problem, budget), False
+    return replace(instance, gammas=rounded_up(gammas), whole_pieces=whole_pieces)
 
 
 def _lot_gammas(problem: LoadingProblem, budget: LoadingBudget) -> Floats:

@@ -126,3 +126,12 @@ def test_an_overdue_order_outweighs_any_other():
     batch = select_batch(BatchingProblem(orders, available_time=2)).batch
     assert batch.order_ids == ("due 0.5", "due -3")
     assert batch.weight == 2 + 4
+
+
+@pytest.mark.filterwarnings("error")
+def test_times_that_would_underflow_are_rounded_to_the_safe_side():
+    orders = [Order(f"P{n}", 1, weight=9, setup_time=1e-310) for n in range(20)]
+    problem = BatchingProblem([*orders, Order("free", 1)], available_time=5e-310)
+    result = select_batch(problem)
+    assert list(result.batch.order_ids) == ["free"]
+    assert result.termination.bound == 1

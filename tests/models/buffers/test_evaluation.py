@@ -99,3 +99,8 @@ def test_exponential_lines_match_their_markov_chains(design, expected):
     machines = [LineMachine(f"M{j}", row.tolist()) for j, row in enumerate(times)]
     line = Line(300_000, machines, blocking=Blocking.AFTER_SERVICE)
     assert evaluate_line(line, design).throughput == pytest.approx(expected, abs=0.003)
+
+
+def test_the_throughput_is_finite_however_short_the_makespan():
+    line = Line(5, [LineMachine("M", [5e-324])])
+    assert 1e308 < evaluate_line(line, []).throughput < np.inf

@@ -148,3 +148,20 @@ def test_each_shortage_has_its_true_reason():
 def test_no_parts_is_an_empty_plan():
     result = plan_loading(LoadingProblem(machines=[Machine("M", [5])]))
     assert (result.termination.reason, result.plan.production) == (TerminationReason.OPTIMAL, ())
+
+
+def test_a_demand_that_would_underflow_counts_as_none():
+    parts = [
+        Part("P", 2e-323, 13, operations=[Operation("", 5e9)]),
+        Part("Q", 2.5e-323, 8, holding_costs=[2]),
+    ]
+    result = plan_loading(LoadingProblem(parts, [Machine("M", [0])]))
+    assert result.termination.reason == TerminationReason.OPTIMAL
+    assert not result.plan.production
+
+
+def test_a_time_that_would_underflow_still_gets_its_tool():
+    part = Part("P", 0.25, 1, operations=[Operation("T", 5e-324)])
+    plan = plan_loading(LoadingProblem([part], [Machine("M", [1])], [Tool("T")])).plan
+    assert plan.total_production == 0.25
+    assert [(load.tool_id, load.time > 0) for load in plan.tool_loads] == [("T", True)]
