@@ -15,7 +15,7 @@ COPY pyproject.toml requirements.lock ./
 # debug build, and most of the rest is copies of each library under its other names.
 RUN python -c "import tomllib; \
 print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" >run.txt \
-    && pip install --no-cache-dir --requirement run.txt --constraint requirements.lock \
+    && pip install --no-cache-dir --no-compile --requirement run.txt --constraint requirements.lock \
     && rm -r /opt/robustfab/lib/python3*/site-packages/cbcbox/cbc_dist_debug* \
     && hardlink --ignore-time /opt/robustfab/lib/python3*/site-packages/cbcbox
 COPY README.md ./
@@ -23,9 +23,11 @@ COPY proto proto
 COPY models models
 COPY service service
 COPY client client
-# Kernels are also keyed on their source's path and content, which the last stage keeps.
+# Layers may round file times, which would make ordinary bytecode stale at every start. Kernels are
+# safe from that: they are keyed on their source's path and content.
 RUN pip install --no-cache-dir --no-deps . \
     && pip uninstall --yes pip setuptools \
+    && python -m compileall -q -f -j 0 --invalidation-mode unchecked-hash /opt/robustfab/lib \
     && robustfab-server --compile
 
 FROM base
