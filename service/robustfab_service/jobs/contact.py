@@ -10,7 +10,7 @@ from robustfab_service import metrics
 from robustfab_service.errors import CallError
 from robustfab_service.jobs.database import Database
 from robustfab_service.jobs.launch import launch
-from robustfab_service.jobs.outages import StoreError, impatiently
+from robustfab_service.jobs.outages import StoreError, impatiently, was_full_lately
 from robustfab_service.logs import log
 from robustfab_service.settings import Settings
 
@@ -74,7 +74,7 @@ class Contact:
         if self._complained:
             log.info("store_back")
         self._complained, self._since = False, self._since or time.monotonic()
-        metrics.STORE_FULL.set(not self._database.has_room())
+        metrics.STORE_FULL.set(was_full_lately() or not self._database.has_room())
         timeout = self._settings.node_timeout_seconds
         metrics.NODES.set(sum(silence < timeout for silence in self.silences.values()))
         await self._report()

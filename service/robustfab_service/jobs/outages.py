@@ -7,6 +7,8 @@ SQLite end a job.
 import contextlib
 import contextvars
 import sqlite3
+import time
+from collections import deque
 from collections.abc import Iterator
 
 import grpc
@@ -14,7 +16,10 @@ import sqlalchemy as sa
 
 from robustfab_service.errors import CallError, busy
 
+_DISK_FULL = "53100"
+
 _impatient = contextvars.ContextVar("impatient", default=False)
+_full_at: deque[float] = deque(maxlen=1)
 
 
 class StoreError(CallError):
@@ -28,6 +33,11 @@ class StoreError(CallError):
 
 def disk_full() -> CallError:
     return busy("DISK_FULL", "The job store's disk is full. Accepted jobs are safe.", 30)
+
+
+def was_full_lately() -> bool:
+    """For long enough that a scrape sees it."""
+    return any(time.monotonic() - moment < 60 for moment in _full_at)
 
 
 @contextlib.contextmanager
@@ -49,12 +59,15 @@ def _translate(context: sa.engine.ExceptionContext) -> None:
     cannot_write = getattr(error, "sqlite_errorname", "").startswith(
         ("SQLITE_FULL", "SQLITE_IOERR")
     )
+    is_full = cannot_write or state == _DISK_FULL
+    if is_full:
+        _full_at.append(time.monotonic())
     if not _impatient.get():
         if cannot_write:
             # This is the one SQLite error that DBOS waits out.
             waiting = sqlite3.OperationalError(f"{error}, as if the database is locked")
             raise sa.exc.OperationalError(None, None, waiting)
-    elif cannot_write or state == "53100":
+    elif is_full:
         raise disk_full()
     elif not state.startswith(("40", "55")):  # Those are conflicts, which DBOS settles.
         raise StoreError(" ".join(str(error).split()))

@@ -1,0 +1,60 @@
+"""The docs say what the product does."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from robustfab_service import metrics
+from robustfab_service.settings import Settings
+from tests.servers import run
+
+ROOT = Path(__file__).parent.parent
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_guide_to_budgets_runs_and_its_table_is_true(server, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    page, outputs = "docs/choosing-a-budget.md", []
+    for block in blocks(page, "sh"):
+        program, *arguments = shlex.split(block)
+        done = run(*arguments, "--server", server.address, cwd=tmp_path)
+        assert (program, done.returncode) == ("robustfab", 0), done.stderr
+        outputs.append(done.stdout)
+    rows = re.findall(r"\| (\d) \| (\d+) \| (\S+) \| (\S+) \|", (ROOT / page).read_text())
+    assert (len(outputs), len(rows)) == (4, 5)
+    for total, *figures in rows:
+        cells = " +".join(map(re.escape, figures))
+        assert re.search(rf"{total} in total +\d+ +{cells}", outputs[0])
+    assert (tmp_path / "price.html").exists()
+
+
+def test_the_library_example_runs():
+    [script] = blocks("docs/models.md", "python")
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == script.rpartition("# ")[2].strip(), done.stderr
+
+
+def test_every_setting_metric_and_alert_is_in_the_manual():
+    manual = (ROOT / "docs/operations.md").read_text()
+    flags = [f"--{name}".replace("_", "-") for name in Settings.model_fields if name != "child_for"]
+    alerts = re.findall(r"alert: Robustfab(\w+)", (ROOT / "deploy/alerts.yml").read_text())
+    names = [
+        one.describe()[0].name
+        for name, one in vars(metrics).items()
+        if name.isupper() and name[0] != "_"
+    ]
+    assert [name for name in [*flags, *names, *alerts] if f"`{name}" not in manual] == []
+
+
+def test_every_link_leads_somewhere():
+    links = [
+        page.parent / target
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ]
+    assert links and [link for link in links if not link.exists()] == []
