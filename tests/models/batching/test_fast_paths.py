@@ -106,3 +106,13 @@ def test_the_knapsack(kind):
         assert complete and sizes[chosen].sum() <= room
         assert weights[chosen].sum() == pytest.approx(best)
         assert knapsack.solve(weights, sizes, room, best + 1e-9, 0.0, math.inf) == (None, True)
+
+
+def test_thresholds_under_a_total_take_an_orders_tools_one_by_one():
+    def total_only(random, problem, _):
+        return replace(problem, magazine_slots=None), Budget(total=random.choice([0.5, 1, 2, 3.5]))
+
+    for standing, best in contests(range(2000, 2500), total_only):
+        assert has_one_row(standing.instance)
+        solve_by_thresholds(standing, Clock(60))
+        assert (standing.weight, standing.open) == (best, False)
