@@ -125,7 +125,7 @@ def instance_of(problem: BatchingProblem, budget: Budget) -> Instance:
         deviations += [0.0] * len(order.tool_ids)
     needs, need_of_use = np.unique(np.array(keys, dtype=np.int64), return_inverse=True)
     nominal = Instance(
-        weights=np.array(problem.weights(), dtype=np.float64),
+        weights=rounded_down(problem.weights()),
         times=rounded_up(times),
         required=np.array([order.required for order in problem.orders], dtype=np.bool_),
         need_orders=needs // len(numbers),

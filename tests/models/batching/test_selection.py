@@ -135,3 +135,10 @@ def test_times_that_would_underflow_are_rounded_to_the_safe_side():
     result = select_batch(problem)
     assert list(result.batch.order_ids) == ["free"]
     assert result.termination.bound == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_weight_that_would_underflow_counts_as_none():
+    orders = [Order(f"P{n}", 1, weight=5e-324, setup_time=1) for n in range(20)]
+    result = select_batch(BatchingProblem(orders, available_time=5))
+    assert (len(result.batch.order_ids), result.termination.bound) == (5, 0)
