@@ -5,7 +5,7 @@ bytes alone would let one request fill the server.
 """
 
 import functools
-from collections import Counter
+import gc
 from typing import Any, NamedTuple
 
 from google.protobuf.descriptor import FieldDescriptor
@@ -15,8 +15,10 @@ from robustfab_models.faults import Fault, InvalidInputError
 from robustfab_service import limits
 from robustfab_service.errors import CallError, invalid
 
-_VARINT, _FIXED64, _DELIMITED, _FIXED32 = 0, 1, 2, 5
+_VARINT, _DELIMITED = 0, 2
+_FIXED_SIZES = {1: 8, 5: 4}
 _CONTINUATION_BYTES = bytes(range(128, 256))
+_WORTH_COLLECTING = 2**24
 
 
 class _Field(NamedTuple):
@@ -44,37 +46,48 @@ def _fields(message: Any, prefix: str = "") -> dict[int, _Field]:
 
 def take_census(data: bytes, message: Any) -> None:
     """Refuse a request in which any list, summed over the request, is past its limit."""
+    if len(data) > _WORTH_COLLECTING:
+        # A refused request lives on in its error's traceback, and such requests would pile up.
+        gc.collect()
     try:
-        _count(data, 0, len(data), _fields(message), Counter(), limits.FIELDS)
+        _count(data, 0, len(data), _fields(message), {}, limits.FIELDS)
     except IndexError:
         raise DecodeError("truncated") from None
 
 
 def _count(
-    data: bytes, place: int, end: int, fields: dict[int, _Field], counts: Counter[str], steps: int
+    data: bytes, place: int, end: int, fields: dict[int, _Field], counts: dict[str, int], steps: int
 ) -> int:
-    """Returns the steps that are left."""
+    """Returns the steps that are left. There can be millions, so short numbers are read in line."""
     while place < end:
         if (steps := steps - 1) < 0:
             raise _too_large("request", limits.FIELDS, "fields")
-        key, place = (data[place], place + 1) if data[place] < 128 else _varint(data, place)
-        kind, size = key & 7, 0
+        key = data[place]
+        place += 1
+        if key > 127:
+            key, place = _varint(data, place - 1)
+        kind = key & 7
         if kind in (_DELIMITED, _VARINT):
-            value, place = (data[place], place + 1) if data[place] < 128 else _varint(data, place)
-            size = value if kind == _DELIMITED else 0
-        elif kind in (_FIXED64, _FIXED32):
-            size = 8 if kind == _FIXED64 else 4
+            size = data[place]
+            place += 1
+            if size > 127:
+                size, place = _varint(data, place - 1)
+            if kind == _VARINT:
+                size = 0
+        elif kind in _FIXED_SIZES:
+            size = _FIXED_SIZES[kind]
         else:
             raise DecodeError("a group")
-        if field := fields.get(key >> 3):
-            path, limit, inner, packed_type = field
+        if key >> 3 in fields:
+            path, limit, inner, packed_type = fields[key >> 3]
             if packed_type is None or kind != _DELIMITED:
-                counts[path] += 1
+                entries = 1
             elif packed_type == FieldDescriptor.TYPE_DOUBLE:
-                counts[path] += size // 8
+                entries = size // 8
             else:
-                counts[path] += len(data[place : place + size].translate(None, _CONTINUATION_BYTES))
-            if limit and counts[path] > limit:
+                entries = len(data[place : place + size].translate(None, _CONTINUATION_BYTES))
+            counts[path] = count = counts.get(path, 0) + entries
+            if limit and count > limit:
                 raise _too_large(path, limit, "entries")
             if inner and size and kind == _DELIMITED:
                 steps = _count(data, place, min(place + size, end), inner, counts, steps)

@@ -22,6 +22,7 @@ BY_FIELD = {
     "orders": ORDERS,
     "tools": TOOLS,
     "parts": PARTS,
+    "machines": max(sizes.MOST_LOADING_MACHINES, sizes.MOST_LINE_MACHINES),
     "budgets": sizes.MOST_SWEEP_STEPS,
     "workpiece_budgets": sizes.MOST_SWEEP_STEPS,
 }
