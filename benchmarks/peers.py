@@ -90,14 +90,14 @@ def cbc():
     return solve
 
 
-def highs(relaxed=False):
+def highs(relaxed=False, **settings):
     import highspy
 
     def solve(request, seconds):
         model, solver = _textbook(request), highspy.Highs()
         solver.silent()
-        solver.setOptionValue("threads", 1)
-        solver.setOptionValue("time_limit", float(seconds))
+        for name, value in {"threads": 1, "time_limit": float(seconds), **settings}.items():
+            solver.setOptionValue(name, value)
         gains, lowers, uppers, integers = map(np.array, zip(*model.columns, strict=True))
         columns = np.arange(len(gains))
         solver.addVars(len(gains), lowers, uppers)

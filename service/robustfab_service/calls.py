@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import re
 import time
+import traceback
 import uuid
 from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import dataclass, field
@@ -112,8 +113,11 @@ async def _observed(method: MethodDescriptor, context: Context) -> AsyncIterator
         if code == grpc.StatusCode.INTERNAL:
             call.notes["exc_info"] = cause
         trailers.append(("grpc-status-details-bin", error.status(call.id).SerializeToString()))
+        # Or a refused request would live on in the traceback, and large ones would pile up.
+        traceback.clear_frames(cause.__traceback__)
         await context.abort(code, error.message, tuple(trailers))
     finally:
+        call.data, call.request = b"", None
         seconds = time.monotonic() - started
         metrics.CALLS.labels(method.name, code.name).inc()
         metrics.CALL_SECONDS.labels(method.name, code.name).observe(seconds)

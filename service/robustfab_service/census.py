@@ -5,7 +5,6 @@ bytes alone would let one request fill the server.
 """
 
 import functools
-import gc
 from typing import Any, NamedTuple
 
 from google.protobuf.descriptor import FieldDescriptor
@@ -18,7 +17,6 @@ from robustfab_service.errors import CallError, invalid
 _VARINT, _DELIMITED = 0, 2
 _FIXED_SIZES = {1: 8, 5: 4}
 _CONTINUATION_BYTES = bytes(range(128, 256))
-_WORTH_COLLECTING = 2**24
 
 
 class _Field(NamedTuple):
@@ -46,9 +44,6 @@ def _fields(message: Any, prefix: str = "") -> dict[int, _Field]:
 
 def take_census(data: bytes, message: Any) -> None:
     """Refuse a request in which any list, summed over the request, is past its limit."""
-    if len(data) > _WORTH_COLLECTING:
-        # A refused request lives on in its error's traceback, and such requests would pile up.
-        gc.collect()
     try:
         _count(data, 0, len(data), _fields(message), {}, limits.FIELDS)
     except IndexError:
@@ -80,8 +75,11 @@ def _count(
             raise DecodeError("a group")
         if key >> 3 in fields:
             path, limit, inner, packed_type = fields[key >> 3]
-            if packed_type is None or kind != _DELIMITED:
+            if packed_type is None:
                 entries = 1
+            elif kind != _DELIMITED:
+                # No usual encoder leaves numbers unpacked, and they are slow to count.
+                entries, steps = 1, steps - 1
             elif packed_type == FieldDescriptor.TYPE_DOUBLE:
                 entries = size // 8
             else:

@@ -1081,7 +1081,9 @@ class SweepBufferBoundsRequest(_message.Message):
 
     @_builtins.property
     def budgets(self) -> _containers.RepeatedCompositeFieldContainer[Global___FailureBudget]:
-        """From 1 to 200, with at most 2,000,000 failures in all."""
+        """From 1 to 200, with at most 2,000,000 failures in all. The line's bytes x budgets is at most
+        256 MiB.
+        """
 
     @_builtins.property
     def search(self) -> Global___BoundsSearch:

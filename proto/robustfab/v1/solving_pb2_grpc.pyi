@@ -4,7 +4,9 @@ isort:skip_file
 How long a solve may run, and how it ended.
 
 Throughout this package a number must be finite and at most 1e15 in size, and times are plain
-numbers in any one unit. A time limit or target is met within a relative 1e-9.
+numbers in any one unit. A time limit or target is met within a relative 1e-9. Below 1e-50,
+work is rounded up to that, and room or worth down to 0. Summed over a request, any one kind of
+list has at most 500,000 entries, or 2,000,000 numbers.
 """
 
 from collections import abc as _abc
