@@ -74,10 +74,7 @@ def solve(
         return relax(program, clock)
     stated_gap = gap if gap > _SMALL_GAP else 0.0
 
-    def branch_and_cut() -> Outcome:
-        model = _load(program, clock)
-        if model is None:
-            return Outcome()
+    def branch_and_cut(model: mip.Model) -> Outcome:
         # The default gap of 1e-4 would still be called optimal.
         model.max_mip_gap = stated_gap or TOLERANCE
         model.seed = seed
@@ -108,7 +105,7 @@ def solve(
             return Outcome(values, _bound_without_solution(status))
         return Outcome(values, best + stated_gap * abs(best))
 
-    return _in_time(branch_and_cut, clock)
+    return _in_time(branch_and_cut, program, clock)
 
 
 def relax(program: Program, clock: Clock) -> Outcome:
@@ -116,23 +113,16 @@ def relax(program: Program, clock: Clock) -> Outcome:
     if not program.gains:
         return Outcome(np.zeros(0), 0.0)
 
-    def simplex() -> Outcome:
-        model = _load(program, clock)
-        if model is None:
-            return Outcome()
+    def simplex(model: mip.Model) -> Outcome:
         status = model.optimize(relax=True, max_seconds=max(clock.remaining, 1e-3))
         if status == mip.OptimizationStatus.OPTIMAL:
             return Outcome(_values(model), -model.objective_value)
         return Outcome(None, math.inf if clock.expired else _bound_without_solution(status))
 
-    return _in_time(simplex, clock)
+    return _in_time(simplex, program, clock)
 
 
-def _load(program: Program, clock: Clock) -> mip.Model | None:
-    """The program as a model, or None if the time runs out first."""
-    # CBC calls a model with a NaN in it optimal.
-    if not math.isfinite(sum(program.gains)):
-        raise ValueError("the objective has a coefficient that is not finite")
+def _run(run: Callable[[mip.Model], Outcome], program: Program, clock: Clock) -> Outcome:
     # Unless CBC is named, python-mip prefers Gurobi.
     # It minimises the negated gains. When it maximises, it takes a start's value with the wrong
     # sign, and then calls a start of negative value optimal.
@@ -141,6 +131,18 @@ def _load(program: Program, clock: Clock) -> mip.Model | None:
     # With either of these on, CBC calls some feasible models infeasible and misses some optima.
     model.preprocess = 0
     mip.cbc.cbc_set_parameter(model.solver, "boundPropLevel", "off")
+    try:
+        return run(model) if _load(model, program, clock) else Outcome()
+    finally:
+        # Or the collector would free CBC's memory: late, and in another thread while CBC runs.
+        model.solver = None
+
+
+def _load(model: mip.Model, program: Program, clock: Clock) -> bool:
+    """Returns False if the time runs out first."""
+    # CBC calls a model with a NaN in it optimal.
+    if not math.isfinite(sum(program.gains)):
+        raise ValueError("the objective has a coefficient that is not finite")
     variables = [
         model.add_var("", lower, upper, -gain, mip.INTEGER if integer else mip.CONTINUOUS)
         for lower, upper, gain, integer in zip(
@@ -149,13 +151,13 @@ def _load(program: Program, clock: Clock) -> mip.Model | None:
     ]
     for terms, sense, limit in program.rows:
         if clock.expired:
-            return None
+            return False
         coefficients = [float(coefficient) for _, coefficient in terms]
         if not math.isfinite(sum(coefficients) + limit):
             raise ValueError("a row has a coefficient that is not finite")
         row = [variables[variable] for variable, _ in terms]
         model.add_constr(mip.LinExpr(row, coefficients, -float(limit), sense))
-    return model
+    return True
 
 
 def _values(model: mip.Model) -> Floats:
@@ -166,7 +168,7 @@ def _bound_without_solution(status: mip.OptimizationStatus) -> float:
     return -math.inf if status == mip.OptimizationStatus.INFEASIBLE else math.inf
 
 
-def _in_time(run: Callable[[], Outcome], clock: Clock) -> Outcome:
+def _in_time(run: Callable[[mip.Model], Outcome], program: Program, clock: Clock) -> Outcome:
     """Run CBC in a thread, and give it up if it overruns. It cannot be interrupted."""
     if clock.expired or not _running.acquire(timeout=clock.remaining):
         return Outcome()
@@ -174,7 +176,7 @@ def _in_time(run: Callable[[], Outcome], clock: Clock) -> Outcome:
 
     def run_and_release() -> None:
         try:
-            outcome = run()
+            outcome = _run(run, program, clock)
         except Exception as error:
             _running.release()
             future.set_exception(error)

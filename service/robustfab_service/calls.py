@@ -34,6 +34,7 @@ class Call:
     context: Context
     data: bytes = b""
     request: Any = None
+    arrived: float = field(default_factory=time.monotonic)
     caller: Caller = field(default_factory=Caller)
     notes: dict[str, Any] = field(default_factory=dict)
     """Further fields for the call's log line."""
@@ -93,7 +94,6 @@ def _start_counting(method: MethodDescriptor) -> None:
 
 @contextlib.asynccontextmanager
 async def _observed(method: MethodDescriptor, context: Context) -> AsyncIterator[Call]:
-    started = time.monotonic()
     call = Call(_request_id(context), context)
     trailers: list[tuple[str, str | bytes]] = [(_REQUEST_ID, call.id)]
     context.set_trailing_metadata(tuple(trailers))
@@ -118,7 +118,7 @@ async def _observed(method: MethodDescriptor, context: Context) -> AsyncIterator
         await context.abort(code, error.message, tuple(trailers))
     finally:
         call.data, call.request = b"", None
-        seconds = time.monotonic() - started
+        seconds = time.monotonic() - call.arrived
         metrics.CALLS.labels(method.name, code.name).inc()
         metrics.CALL_SECONDS.labels(method.name, code.name).observe(seconds)
         (log.error if code == grpc.StatusCode.INTERNAL else log.info)(

@@ -69,14 +69,14 @@ def run_task(task: Callable[..., Result], *task_arguments: Any) -> tuple[Result,
     return result, cbc is not None and cbc.is_busy()
 
 
-def solve(method: str, request: bytes, seconds_left: float | None) -> Answer:
+def solve(method: str, request: bytes, seconds_left: float | None, used: float = 0.0) -> Answer:
     """Answer a call, within its time limit and in time for its deadline."""
     started = time.monotonic()
     operation = OPERATIONS[method]
     fields = arguments(operation.request_type.FromString(request), operation.solve)
     options = fields.get("options", DEFAULT_OPTIONS)
     spent = time.monotonic() - started
-    allowed = options.time_limit - spent
+    allowed = options.time_limit - used - spent
     if seconds_left is not None:
         # Writing the reply takes about as long as reading the request did.
         allowed = min(allowed, max(seconds_left - _DEADLINE_MARGIN, seconds_left / 3) - 2 * spent)

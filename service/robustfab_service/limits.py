@@ -28,7 +28,7 @@ BY_FIELD = {
 }
 ENTRIES = 500_000
 NUMBERS = sizes.MOST_CELLS
-FIELDS = 1_600_000
+FIELDS = 1_200_000
 
 Size = dict[str, int]
 

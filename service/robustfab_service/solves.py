@@ -1,5 +1,6 @@
 """Serving an operation as a call."""
 
+import time
 from collections.abc import Sequence
 
 from robustfab_models.solving import Termination
@@ -19,9 +20,13 @@ class Solves:
         call.notes |= operation.measure(call.request)
         # It can be large, and the worker reads its own copy.
         call.request = None
+        # Reading a large request counts against its time limit. Waiting for a worker does not.
+        spent = time.monotonic() - call.arrived
         async with self._turns.turn(call.caller.name), self._pool.lease() as worker:
             seconds_left = call.context.time_remaining()
-            answer = await worker.run(execution.solve, operation.name, call.data, seconds_left)
+            answer = await worker.run(
+                execution.solve, operation.name, call.data, seconds_left, spent
+            )
         metrics.PATTERNS.inc(answer.patterns_evaluated)
         call.notes |= record_solves(operation, answer.terminations)
         return answer.reply

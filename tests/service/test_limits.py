@@ -171,10 +171,10 @@ FLOODS = [
     Flood("PlanLoading", "empty machines", 500, "problem", b"\x1a\0"),
     Flood("EvaluateLine", "packed doubles", 2_000_000, "line.machines.times", bytes(8)),
     Flood("EvaluateLine", "packed integers", 2_000_000, "pattern.machines.workpieces", b"\1"),
-    Flood("EvaluateLine", "unpacked integers", 1_600_000, "pattern.machines", b"\x08\1"),
-    Flood("SelectBatch", "one number again and again", 1_600_000, "problem", b"\x10\1"),
-    Flood("SelectBatch", "one id again and again", 1_600_000, "problem.orders", b"\x0a\1x"),
-    Flood("SelectBatch", "unknown fields", 1_600_000, "problem", b"\x78\1"),
+    Flood("EvaluateLine", "unpacked integers", 1_200_000, "pattern.machines", b"\x08\1"),
+    Flood("SelectBatch", "one number again and again", 1_200_000, "problem", b"\x10\1"),
+    Flood("SelectBatch", "one id again and again", 1_200_000, "problem.orders", b"\x0a\1x"),
+    Flood("SelectBatch", "unknown fields", 1_200_000, "problem", b"\x78\1"),
 ]
 
 
