@@ -13,7 +13,7 @@ serve: $(READY)  ## Run the server on loopback
 	$(BIN)/robustfab-server
 
 test: $(KERNELS)  ## Run every test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 bench: $(KERNELS)  ## Measure speed and memory; pass arguments in BENCH="..."
 	$(BIN)/python -m benchmarks $(BENCH)
