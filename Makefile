@@ -4,7 +4,7 @@ READY := .venv/.installed
 KERNELS := .venv/.kernels
 STUBS ?= proto
 
-.PHONY: demo serve test bench lint proto proto-check release-contract lock
+.PHONY: demo serve test test-slow bench lint proto proto-check release-contract lock
 
 demo: $(READY)  ## Start a server, send it the example shift, print the batch
 	$(BIN)/robustfab batch examples/batch_shift.json
@@ -12,8 +12,11 @@ demo: $(READY)  ## Start a server, send it the example shift, print the batch
 serve: $(READY)  ## Run the server on loopback
 	$(BIN)/robustfab-server
 
-test: $(KERNELS)  ## Run every test
-	$(BIN)/pytest -q -n 4 --dist worksteal
+test: $(KERNELS)  ## Run the tests, but for the slow ones
+	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
+
+test-slow: $(KERNELS)  ## Run those: limits, bad messages, other languages, monitoring
+	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
 bench: $(KERNELS)  ## Measure speed and memory; pass arguments in BENCH="..."
 	$(BIN)/python -m benchmarks $(BENCH)

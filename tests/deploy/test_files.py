@@ -18,6 +18,8 @@ from tests.deploy.programs import (
 )
 from tests.servers import BIN
 
+pytestmark = pytest.mark.slow
+
 COMPOSE = read_yaml("compose.yaml")
 SERVERS = {name: service for name, service in COMPOSE["services"].items() if "build" in service}
 

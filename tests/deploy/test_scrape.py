@@ -27,6 +27,8 @@ from tests.deploy.programs import (
 )
 from tests.servers import Server, eventually
 
+pytestmark = pytest.mark.slow
+
 MARK = "zqmark"
 TARGETS = [
     target

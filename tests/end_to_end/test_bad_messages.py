@@ -19,6 +19,8 @@ from tests import batching_oracle, loading_oracle
 from tests.cases import case
 from tests.servers import Server
 
+pytestmark = pytest.mark.slow
+
 JOB_METHODS = jobs_pb2.DESCRIPTOR.services_by_name["JobService"].methods_by_name
 SECONDS = 0.1
 

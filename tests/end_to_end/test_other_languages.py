@@ -15,6 +15,8 @@ from tests import batching_oracle
 from tests.cases import case
 from tests.servers import BIN, ENVIRONMENT, Server
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PROBLEM, BUDGET = batching_oracle.as_model(case("batch_shift", SelectBatchRequest))
 BEST_WEIGHT = batching_oracle.best_weight(PROBLEM, BUDGET)

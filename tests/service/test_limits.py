@@ -13,6 +13,8 @@ from robustfab_service.census import take_census
 from robustfab_service.operations import OPERATIONS
 from tests.servers import Server
 
+pytestmark = pytest.mark.slow
+
 MEBIBYTE = 2**20
 FLOOD = 64 * MEBIBYTE - 100
 # Parsed unseen, a flood of empty messages would take some 3 GB.
