@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import psutil
+
 from robustfab_client import Client
-from tests.servers import Server
+from tests.servers import Server, eventually
 
 Result = TypeVar("Result")
 
@@ -21,6 +23,13 @@ class Bench:
     peer_seconds: float
     folders: Sequence[Path]
     jobs: int
+
+    def watched_worker(self) -> psutil.Process:
+        """The worker once it is warm, with its peak memory counted from now."""
+        eventually(lambda: self.server.metric("robustfab_workers", pool="calls"))
+        worker = eventually(lambda: len(found := self.server.workers()) == 1 and found[0])
+        peak_megabytes(worker.pid)
+        return worker
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:

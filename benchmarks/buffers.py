@@ -171,8 +171,7 @@ def _scaling(bench: Bench, workpieces: int) -> list[object]:
     for _ in range(runs):
         makespan(line, pattern, line.largest)
     each = (time.perf_counter() - started) / runs
-    [worker] = bench.server.workers()
-    peak_megabytes(worker.pid)
+    worker = bench.watched_worker()
     bench.client.find_buffer_bounds(request)
     peak = f"{peak_megabytes(worker.pid):.0f} MB"
     return [f"{workpieces:,} x 4", f"{1e6 * each:,.0f} µs", f"{1 / each:,.0f}", peak]

@@ -15,7 +15,6 @@ from robustfab.v1.batching_pb2 import SelectBatchRequest
 from robustfab.v1.loading_pb2 import PlanLoadingRequest
 from robustfab.v1.solving_pb2 import TERMINATION_REASON_OPTIMAL
 from tests import batching_oracle, loading_oracle
-from tests.servers import eventually
 
 # RSOME has no time limit, and beyond this it only ever runs into ours.
 _MOST_OPERATIONS_FOR_RSOME = 400
@@ -75,9 +74,7 @@ def compare(bench: Bench, title: str, cases: Iterable[Case]) -> None:
 
 def _ours(bench: Bench, request, limit: float) -> Result:
     request.options.time_limit.FromMilliseconds(round(1000 * limit))
-    eventually(lambda: bench.server.metric("robustfab_workers", pool="calls"))
-    worker = eventually(lambda: len(found := bench.server.workers()) == 1 and found[0])
-    peak_megabytes(worker.pid)
+    worker = bench.watched_worker()
     if isinstance(request, SelectBatchRequest):
         reply, seconds = timed(lambda: bench.client.select_batch(request))
         value = _batch_weight(request, reply.batch.order_ids)

@@ -5,7 +5,6 @@ from benchmarks.bench import Bench, peak_megabytes, table, timed
 from robustfab.v1 import batching_pb2
 from robustfab.v1.solving_pb2 import TERMINATION_REASON_OPTIMAL
 from tests.cases import case
-from tests.servers import eventually
 
 
 def run(bench: Bench) -> None:
@@ -14,9 +13,7 @@ def run(bench: Bench) -> None:
     def row(name, call, request, describe, limit=None):
         if limit:
             request.options.time_limit.seconds = limit
-        eventually(lambda: bench.server.metric("robustfab_workers", pool="calls"))
-        worker = eventually(lambda: len(found := bench.server.workers()) == 1 and found[0])
-        peak_megabytes(worker.pid)
+        worker = bench.watched_worker()
         idle = worker.memory_info().rss / 2**20
         reply, seconds = timed(lambda: call(request))
         peak = peak_megabytes(worker.pid)

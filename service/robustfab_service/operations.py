@@ -2,7 +2,6 @@
 
 import enum
 import pkgutil
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +14,7 @@ from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service import limits
 from robustfab_service.errors import invalid
-from robustfab_service.translation import arguments
+from robustfab_service.translation import arguments, snake_case
 
 
 class Slicing(enum.Enum):
@@ -57,7 +56,7 @@ class Operation:
     @property
     def job_field(self) -> str:
         """Its name in the oneofs of SubmitJobRequest and Job."""
-        return re.sub("(?<=.)(?=[A-Z])", "_", self.name).lower()
+        return snake_case(self.name)
 
     @property
     def model(self) -> str:

@@ -138,9 +138,13 @@ def _writer(field: FieldDescriptor) -> Callable[[Message, str, Any], None]:
 
 @functools.cache
 def _number(descriptor: EnumDescriptor, member: enum.Enum) -> int:
-    prefix = re.sub("(?<=.)(?=[A-Z])", "_", descriptor.name).upper()
+    prefix = snake_case(descriptor.name).upper()
     values: Mapping[str, Any] = descriptor.values_by_name
     return int(values[f"{prefix}_{member.name}"].number)
+
+
+def snake_case(name: str) -> str:
+    return re.sub("(?<=.)(?=[A-Z])", "_", name).lower()
 
 
 def _is_map(field: FieldDescriptor) -> bool:

@@ -77,12 +77,10 @@ def meet_target(
         else:
             # The same batch stays the best for as long as it holds.
             low, bound = max(total, largest.total), trial.choice.bound
-        if best is None and low < most:
-            total = float(most if clock.expired else min(max(2 * low, 1), most))
-        elif best is None:
+        if best is None:
             if total == most:
                 return None
-            total = float(most)
+            total = float(most if clock.expired else min(max(2 * low, 1), most))
         elif high - low <= _PRECISION * max(low, 1) or best.weight >= bound or clock.expired:
             return best
         else:

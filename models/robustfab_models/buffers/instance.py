@@ -85,10 +85,6 @@ def as_pattern(instance: Instance, pattern: Ints) -> Pattern:
     return Pattern(tuple(MachineFailures(tuple(part.tolist())) for part in parts))
 
 
-def as_array(pattern: Pattern) -> Ints:
-    return np.array([i for machine in pattern.machines for i in machine.workpieces], np.int64)
-
-
 def cost_of(instance: Instance, design: Ints) -> float:
     return math.fsum(instance.costs * design)
 
