@@ -21,7 +21,7 @@ from robustfab_client.commands.orders import OrderFlags, OrdersFile
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
 from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags, share
-from robustfab_client.request_files import InputError
+from robustfab_client.files.json_requests import InputError
 
 
 @dataclass(frozen=True)

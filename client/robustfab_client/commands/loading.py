@@ -25,7 +25,7 @@ from robustfab_client.commands.invocation import (
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
 from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags
-from robustfab_client.request_files import (
+from robustfab_client.files.json_requests import (
     InputError,
     as_request,
     read_document,

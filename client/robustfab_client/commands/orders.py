@@ -10,9 +10,9 @@ import typer
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
 from robustfab_client.commands.invocation import assign, flag
-from robustfab_client.request_files import InputError, Request, read_either
-from robustfab_client.spreadsheets.formats import is_spreadsheet
-from robustfab_client.spreadsheets.settings import COLUMNS, DateOrder, DecimalMark, Settings
+from robustfab_client.files.answers import COLUMNS, DateOrder, DecimalMark, Settings
+from robustfab_client.files.grids.formats import is_spreadsheet
+from robustfab_client.files.json_requests import InputError, Request, read_either
 from robustfab_client.views.terminal import complain
 
 OrdersFile = Annotated[
@@ -77,7 +77,7 @@ class OrderFlags:
         ]
 
     def _read_spreadsheet(self, file: Path) -> SelectBatchRequest:
-        from robustfab_client.spreadsheets.reading import read_problem
+        from robustfab_client.files.orders.reading import read_problem
 
         problem, notes = read_problem(file, self._settings())
         if self.available_time is None:

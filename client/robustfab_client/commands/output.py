@@ -7,7 +7,7 @@ from typing import Annotated
 from google.protobuf.message import Message
 
 from robustfab_client.commands.invocation import Json, flag, print_json
-from robustfab_client.request_files import InputError
+from robustfab_client.files.json_requests import InputError
 from robustfab_client.views.replies import show_reply
 
 
@@ -54,7 +54,7 @@ class PlanOutputFlags(OutputFlags):
     def _write_files(self, request: Message, reply: Message) -> None:
         super()._write_files(request, reply)
         if self.output:
-            from robustfab_client.spreadsheets.writing import render_plan
+            from robustfab_client.files.plans.writing import render_plan
 
             _write(self.output, render_plan(request, reply, self.output.suffix.lower()))
 

@@ -14,11 +14,11 @@ from xml.etree import ElementTree
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
-from robustfab_client.spreadsheets.cells import Row, quoted
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.headers import HEADER_WITHIN, best_header
-from robustfab_client.spreadsheets.settings import ESSENTIAL, Settings
-from robustfab_client.spreadsheets.worksheets import SheetReader, TooLargeError, read_strings
+from robustfab_client.files.answers import ESSENTIAL, Settings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import Row, quoted
+from robustfab_client.files.grids.xlsx_sheets import SheetReader, TooLargeError, read_strings
+from robustfab_client.files.records.headers import HEADER_WITHIN, best_header
 from robustfab_client.wording import listing
 
 _MOST_BYTES = 400 * 2**20

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from robustfab_client.spreadsheets.cells import Cell, Number, Row, Unreadable, tidy
-from robustfab_client.spreadsheets.dates import local
-from robustfab_client.spreadsheets.tables import MOST_OPERATIONS
+from robustfab_client.files.grids.cells import Cell, Number, Row, Unreadable, tidy
+from robustfab_client.files.records.dates import local
+from robustfab_client.files.records.tables import MOST_OPERATIONS
 
 _MOST_ROWS = MOST_OPERATIONS + 100_000
 _MOST_CELLS = 20_000_000

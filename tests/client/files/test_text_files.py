@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from robustfab.v1.batching_pb2 import BatchingProblem
-from robustfab_client.request_files import InputError
+from robustfab_client.files.json_requests import InputError
 
 HEAD = "order,quantity,time\n"
 TOOLED = "order,quantity,tool,slots,time\n"

@@ -3,7 +3,7 @@ import pytest
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
 from robustfab_client.commands.orders import OrderFlags
-from robustfab_client.request_files import InputError
+from robustfab_client.files.json_requests import InputError
 
 
 @pytest.fixture

@@ -6,10 +6,10 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from robustfab_client.spreadsheets.cells import Row, tidy
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.headers import HEADER_WITHIN, best_header
-from robustfab_client.spreadsheets.settings import Settings
+from robustfab_client.files.answers import Settings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import Row, tidy
+from robustfab_client.files.records.headers import HEADER_WITHIN, best_header
 
 _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 

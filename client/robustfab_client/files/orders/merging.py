@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from robustfab.v1.batching_pb2 import BatchingProblem, Order
-from robustfab_client.spreadsheets.cells import LONGEST_ID, quoted
-from robustfab_client.spreadsheets.findings import Findings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import LONGEST_ID, quoted
 
 
 def merge_products(

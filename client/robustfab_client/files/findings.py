@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NoReturn
 
-from robustfab_client.request_files import InputError
+from robustfab_client.files.json_requests import InputError
 from robustfab_client.wording import listing
 
 _MOST_FAULTS = 20

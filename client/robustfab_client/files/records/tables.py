@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from robustfab_client.spreadsheets.cells import (
+from robustfab_client.files.answers import ESSENTIAL, Settings
+from robustfab_client.files.findings import CellError, Findings
+from robustfab_client.files.grids.cells import (
     Cell,
     Row,
     Unreadable,
@@ -16,8 +18,7 @@ from robustfab_client.spreadsheets.cells import (
     quoted,
     stands_for_nothing,
 )
-from robustfab_client.spreadsheets.findings import CellError, Findings
-from robustfab_client.spreadsheets.headers import (
+from robustfab_client.files.records.headers import (
     HEADER_WITHIN,
     Heading,
     best_header,
@@ -25,7 +26,6 @@ from robustfab_client.spreadsheets.headers import (
     match_columns,
     with_units,
 )
-from robustfab_client.spreadsheets.settings import ESSENTIAL, Settings
 from robustfab_client.wording import listing
 
 Value = TypeVar("Value")

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, time
 
-from robustfab_client.spreadsheets.findings import CellError
-from robustfab_client.spreadsheets.settings import DateOrder
+from robustfab_client.files.answers import DateOrder
+from robustfab_client.files.findings import CellError
 
 _MONTHS = (
     "january januar janvier enero gennaio",

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from datetime import timedelta
 
-from robustfab_client.spreadsheets import units
-from robustfab_client.spreadsheets.cells import Cell
-from robustfab_client.spreadsheets.findings import CellError
-from robustfab_client.spreadsheets.numbers import Amount, NumberColumn
-from robustfab_client.spreadsheets.tables import Table
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell
+from robustfab_client.files.records import units
+from robustfab_client.files.records.numbers import Amount, NumberColumn
+from robustfab_client.files.records.tables import Table
 
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d{1,9})?)")
 _NOT_PER_PIECE = re.compile(r"[\d%]|total|lot|batch|order")

@@ -8,7 +8,7 @@ import pytest
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest, SweepBatchRequest
 from robustfab_client.commands.orders import OrderFlags
-from robustfab_client.request_files import read_request
+from robustfab_client.files.json_requests import read_request
 from tests.cases import FOLDER
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "orders.csv"

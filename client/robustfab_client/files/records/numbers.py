@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from robustfab_client.spreadsheets.cells import Cell, Number
-from robustfab_client.spreadsheets.findings import CellError
-from robustfab_client.spreadsheets.settings import DecimalMark
+from robustfab_client.files.answers import DecimalMark
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell, Number
 
 LARGEST = 1e15
 

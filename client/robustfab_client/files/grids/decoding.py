@@ -2,9 +2,9 @@
 
 import re
 
-from robustfab_client.spreadsheets.cells import quoted
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.formats import unicode_encoding
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.grids.formats import unicode_encoding
 
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850, 866)]
 # What other code pages look like when they are read as Western: a sign within a word, or a run

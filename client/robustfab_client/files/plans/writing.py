@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from google.protobuf.message import Message
 
-from robustfab_client.spreadsheets.cells import column_letters
-from robustfab_client.spreadsheets.plans import Sheet, Value, plan_sheets
+from robustfab_client.files.grids.cells import column_letters
+from robustfab_client.files.plans.sheets import Sheet, Value, plan_sheets
 
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 # What XML cannot hold or would alter, and text that would be mistaken for the escape for it.

@@ -7,16 +7,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from robustfab.v1.batching_pb2 import BatchingProblem
-from robustfab_client.request_files import read_bytes
-from robustfab_client.spreadsheets.cells import Row
-from robustfab_client.spreadsheets.decoding import decode
-from robustfab_client.spreadsheets.delimited import split_rows
-from robustfab_client.spreadsheets.entries import read_entries
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.formats import COMPOUND, ZIP
-from robustfab_client.spreadsheets.orders import build_problem
-from robustfab_client.spreadsheets.settings import Settings
-from robustfab_client.spreadsheets.tables import find_table
+from robustfab_client.files.answers import Settings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import Row
+from robustfab_client.files.grids.decoding import decode
+from robustfab_client.files.grids.delimited import split_rows
+from robustfab_client.files.grids.formats import COMPOUND, ZIP
+from robustfab_client.files.json_requests import read_bytes
+from robustfab_client.files.orders.entries import read_entries
+from robustfab_client.files.orders.problem import build_problem
+from robustfab_client.files.records.tables import find_table
 
 
 @contextlib.contextmanager
@@ -62,7 +62,7 @@ def _rows(data: bytes, settings: Settings, findings: Findings) -> tuple[Iterable
         findings.refuse("this is an old .xls workbook, or is encrypted: save it as .xlsx or CSV")
     if data.startswith(ZIP):
         # openpyxl takes longer to load than a CSV file takes to read.
-        from robustfab_client.spreadsheets.workbooks import workbook_rows
+        from robustfab_client.files.grids.xlsx import workbook_rows
 
         if settings.encoding:
             findings.refuse("--encoding is for text files, and this is a workbook")

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from robustfab_client.spreadsheets.cells import Cell, Row, as_text, column_letters, quoted, tidy
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.settings import COLUMNS, ESSENTIAL, Settings
-from robustfab_client.spreadsheets.units import SECONDS
+from robustfab_client.files.answers import COLUMNS, ESSENTIAL, Settings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import Cell, Row, as_text, column_letters, quoted, tidy
+from robustfab_client.files.records.units import SECONDS
 from robustfab_client.wording import listing
 
 HEADER_WITHIN = 100

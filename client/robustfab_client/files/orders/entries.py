@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
-from robustfab_client.spreadsheets import units
-from robustfab_client.spreadsheets.cells import Cell, as_answer, as_id, as_tool_id
-from robustfab_client.spreadsheets.dates import DateColumn
-from robustfab_client.spreadsheets.findings import CellError
-from robustfab_client.spreadsheets.numbers import Amount, NumberColumn, number_columns
-from robustfab_client.spreadsheets.settings import DateOrder, Settings
-from robustfab_client.spreadsheets.tables import Table
-from robustfab_client.spreadsheets.times import Times
+from robustfab_client.files.answers import DateOrder, Settings
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell, as_answer, as_id, as_tool_id
+from robustfab_client.files.orders.times import Times
+from robustfab_client.files.records import units
+from robustfab_client.files.records.dates import DateColumn
+from robustfab_client.files.records.numbers import Amount, NumberColumn, number_columns
+from robustfab_client.files.records.tables import Table
 
 _NUMERIC = ("quantity", "time", "deviation", "setup", "slots", "weight", "due")
 _PIECES = ("", "pc", "pcs", "piece", "pieces", "unit", "units", "ea", "stk", "st")

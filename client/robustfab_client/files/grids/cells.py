@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from robustfab_client.spreadsheets.findings import CellError
+from robustfab_client.files.findings import CellError
 
 LONGEST_ID = 256
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from robustfab.v1.batching_pb2 import BatchingProblem, Order
-from robustfab_client.spreadsheets.cells import quoted
-from robustfab_client.spreadsheets.entries import Entry
-from robustfab_client.spreadsheets.findings import Findings
-from robustfab_client.spreadsheets.merging import merge_products
-from robustfab_client.spreadsheets.settings import Settings
-from robustfab_client.spreadsheets.tables import Table
+from robustfab_client.files.answers import Settings
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.orders.entries import Entry
+from robustfab_client.files.orders.merging import merge_products
+from robustfab_client.files.records.tables import Table
 from robustfab_client.wording import listing
 
 _ONCE_PER_ORDER = ("quantity", "weight", "due", "setup", "required", "product")

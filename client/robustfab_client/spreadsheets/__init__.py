@@ -1,1 +1,0 @@
-"""Orders from spreadsheets (`reading`), and plans into them (`writing`)."""
