@@ -9,7 +9,7 @@ import typer
 from robustfab_client.commands import batching, buffers, jobs, loading
 from robustfab_client.commands.invocation import BAD_INPUT, with_flag_groups
 from robustfab_client.errors import InvalidRequestError, RobustfabError
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 from robustfab_client.views.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

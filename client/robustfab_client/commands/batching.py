@@ -1,4 +1,4 @@
-"""The batching commands. Each takes a spreadsheet, its own request, or one for SelectBatch."""
+"""The batching commands. Each takes spreadsheets, its own request, or one for SelectBatch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,13 +15,16 @@ from robustfab_client.commands.invocation import (
     exit_for,
     flag,
     numbers,
+    print_json,
     tool_budgets,
 )
-from robustfab_client.commands.orders import OrderFlags, OrdersFile
+from robustfab_client.commands.orders import OrderFiles, OrderFlags
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
 from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags, share
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
+from robustfab_client.views.reading import show_reading
+from robustfab_client.views.terminal import complain
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class BudgetFlags:
 
 
 def batch(
-    file: OrdersFile,
+    files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
     simulation: SimulationFlags,
@@ -51,8 +54,9 @@ def batch(
     ] = None,
 ) -> None:
     """Choose the orders to run this shift."""
-    output.check(file)
-    request, _ = orders.read(file, batching_pb2.SelectBatchRequest)
+    output.check(*files)
+    book = orders.read(files, batching_pb2.SelectBatchRequest)
+    request = book.request
     if target_risk is not None:
         request.ClearField("budget")
         request.target_risk.overrun_chance = share(target_risk, "--target-risk")
@@ -66,12 +70,12 @@ def batch(
     solving.apply(request.options)
     with server.client("batching") as client:
         reply = client.select_batch(request)
-    output.present(request, reply)
+    output.present(request, reply, book.notes)
     exit_for(reply.termination)
 
 
 def sweep_batch(
-    file: OrdersFile,
+    files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
     simulation: SimulationFlags,
@@ -90,8 +94,9 @@ def sweep_batch(
     ] = None,
 ) -> None:
     """See what each budget costs, what drops out, and what risk is left."""
-    output.check(file)
-    request, plain = orders.read(file, batching_pb2.SweepBatchRequest)
+    output.check(*files)
+    book = orders.read(files, batching_pb2.SweepBatchRequest)
+    request, plain = book.request, book.plain
     if gammas is not None and total_gammas is not None:
         raise InputError("give --gammas or --total-gammas, not both")
     if gammas is None and total_gammas is None and request.budgets:
@@ -114,12 +119,12 @@ def sweep_batch(
     solving.apply(request.options)
     with server.client("batching") as client:
         reply = client.sweep_batch(request)
-    output.present(request, reply)
+    output.present(request, reply, book.notes)
     exit_for(*(step.termination for step in reply.steps))
 
 
 def evaluate_batch(
-    file: OrdersFile,
+    files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
     simulation: SimulationFlags,
@@ -132,8 +137,9 @@ def evaluate_batch(
     ] = None,
 ) -> None:
     """See whether your own batch holds, and how risky it is. Status 3 if it does not hold."""
-    output.check(file)
-    request, plain = orders.read(file, batching_pb2.EvaluateBatchRequest)
+    output.check(*files)
+    book = orders.read(files, batching_pb2.EvaluateBatchRequest)
+    request, plain = book.request, book.plain
     ids = [order.id for order in request.problem.orders]
     if chosen:
         # An id may itself hold a comma.
@@ -147,13 +153,13 @@ def evaluate_batch(
     solving.apply(request.options)
     with server.client("batching") as client:
         reply = client.evaluate_batch(request)
-    output.present(request, reply)
+    output.present(request, reply, book.notes)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)
 
 
 def plan_batches(
-    file: OrdersFile,
+    files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
     solving: SolveFlags,
@@ -161,14 +167,32 @@ def plan_batches(
     output: PlanOutputFlags,
 ) -> None:
     """Plan one batch after another, until no order is left."""
-    output.check(file)
-    request, _ = orders.read(file, batching_pb2.PlanBatchesRequest)
+    output.check(*files)
+    book = orders.read(files, batching_pb2.PlanBatchesRequest)
+    request = book.request
     budget.apply(request.budget)
     solving.apply(request.options)
     with server.client("batching") as client:
         reply = client.plan_batches(request)
-    output.present(request, reply)
+    output.present(request, reply, book.notes)
     exit_for(reply.termination)
 
 
-COMMANDS: list[Callable[..., None]] = [batch, sweep_batch, evaluate_batch, plan_batches]
+def read(
+    files: OrderFiles,
+    orders: OrderFlags,
+    budget: BudgetFlags,
+    json: Annotated[bool, flag("Print the request as protobuf JSON.", None, "--json")] = False,
+) -> None:
+    """See how your files are understood, without planning. It needs no server."""
+    book = orders.load(files, batching_pb2.SelectBatchRequest)
+    budget.apply(book.request.budget)
+    if not json:
+        show_reading(book.request.problem, book.reading)
+        return
+    for note in book.notes:
+        complain(f"note: {note}")
+    print_json(book.request)
+
+
+COMMANDS: list[Callable[..., None]] = [read, batch, sweep_batch, evaluate_batch, plan_batches]

@@ -18,7 +18,8 @@ from robustfab_client.commands.invocation import (
 )
 from robustfab_client.commands.output import OutputFlags
 from robustfab_client.commands.servers import ServerFlags
-from robustfab_client.files.json_requests import InputError, read_either, read_request
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.json_requests import read_either, read_request
 
 
 class Method(enum.Enum):

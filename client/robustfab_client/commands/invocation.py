@@ -13,7 +13,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from robustfab.v1 import solving_pb2
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 
 BAD_INPUT = 2
 NO_PLAN = 3

@@ -17,7 +17,8 @@ from robustfab_client.commands.invocation import (
     with_flag_groups,
 )
 from robustfab_client.commands.servers import ServerFlags
-from robustfab_client.files.json_requests import InputError, read_request
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.json_requests import read_request
 from robustfab_client.views.jobs import show_job, show_jobs
 from robustfab_client.views.terminal import say
 

@@ -25,8 +25,8 @@ from robustfab_client.commands.invocation import (
 from robustfab_client.commands.output import OutputFlags, PlanOutputFlags
 from robustfab_client.commands.servers import ServerFlags
 from robustfab_client.commands.simulation import SimulationFlags
+from robustfab_client.files.findings import InputError
 from robustfab_client.files.json_requests import (
-    InputError,
     as_request,
     read_document,
     read_either,

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 from robustfab_client.client import DEFAULT_ADDRESS, Client
 from robustfab_client.commands.invocation import flag
 from robustfab_client.connection import Tls
-from robustfab_client.files.json_requests import InputError, read_bytes
+from robustfab_client.files.contents import read_bytes
+from robustfab_client.files.findings import InputError
 from robustfab_client.local import server_for
 from robustfab_client.views.terminal import err
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from robustfab.v1.risk_pb2 import Simulation
 from robustfab_client.commands.invocation import assign, flag
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 
 
 class Distribution(enum.Enum):

@@ -1,22 +1,9 @@
 """What a person can say about a spreadsheet where the file does not say it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-
-ESSENTIAL = ("order", "quantity", "time")
-COLUMNS = (
-    *ESSENTIAL,
-    "tool",
-    "slots",
-    "deviation",
-    "setup",
-    "required",
-    "weight",
-    "due",
-    "product",
-)
 
 
 class DecimalMark(StrEnum):
@@ -30,14 +17,37 @@ class DateOrder(StrEnum):
     YMD = "ymd"
 
 
+class SetupPer(StrEnum):
+    ORDER = "order"
+    OPERATION = "operation"
+
+
+class RepeatedTimes(StrEnum):
+    ONCE = "once"
+    EACH = "each"
+
+
 @dataclass(frozen=True)
-class Settings:
+class Answers:
     sheet: str | None = None
+    ignored_sheets: Sequence[str] = ()
     encoding: str | None = None
-    # The header of each column that is named outright. An empty one means: do without it.
-    columns: Mapping[str, str] = field(default_factory=dict)
+    # The headers named outright for each role, perhaps one for each table. An empty one means
+    # to do without the role.
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    ignored_columns: Sequence[str] = ()
+    # By role, or by a word that stands for a unit in the file.
+    units: Mapping[str, str] = field(default_factory=dict)
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     today: datetime | None = None
+    # "piece", "order", or a number of pieces.
+    time_per: str | None = None
+    setup_per: SetupPer | None = None
+    repeated_times: RepeatedTimes | None = None
+    # Whether each status means that there is work left.
+    open_statuses: Mapping[str, bool] = field(default_factory=dict)
+    # An empty one means that a cell holds one tool.
+    tool_separator: str | None = None
     deviation_percent: float | None = None
     merge_products: bool = False

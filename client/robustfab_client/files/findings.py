@@ -1,46 +1,65 @@
-"""What reading has to tell: faults, which stop it, and notes, which do not."""
+"""What reading has to tell: faults, which stop it, and notes, which go with the result."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
-from robustfab_client.files.json_requests import InputError
 from robustfab_client.wording import listing
 
 _MOST_FAULTS = 20
 
 
-class Findings:
-    def __init__(self, source: str) -> None:
-        self.source = source
-        self.notes: list[str] = []
-        self._faults: list[str] = []
-
-    def note(self, text: str) -> None:
-        self.notes.append(f"{self.source}: {text}")
-
-    def note_rows(self, rows: Sequence[int], text: str) -> None:
-        if rows:
-            numbers = listing([str(row) for row in rows], 5)
-            self.note(f"{'row' if len(rows) == 1 else 'rows'} {numbers}: {text}")
-
-    def fault(self, text: str) -> None:
-        self._faults.append(text)
-
-    def refuse(self, text: str) -> NoReturn:
-        """A fault that leaves no point in reading on."""
-        self._faults.insert(0, text)
-        raise self._error()
-
-    def stop_if_faulty(self) -> None:
-        if self._faults:
-            raise self._error()
-
-    def _error(self) -> InputError:
-        lines = self._faults[:_MOST_FAULTS]
-        if len(self._faults) > _MOST_FAULTS:
-            lines.append(f"and {len(self._faults) - _MOST_FAULTS:,} more faults")
-        return InputError(*(f"{self.source}: {line}" for line in lines))
+class InputError(Exception):
+    """A file or a flag is at fault. Each argument is one line that says how."""
 
 
 class CellError(Exception):
     """Why a cell cannot be read, in words that follow its content: "is not a number"."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    # What the lines are about, such as a file or a sheet.
+    source: str = ""
+    # Ordered sets, since a cell that serves many orders is met many times.
+    _notes: dict[str, None] = field(default_factory=dict)
+    _faults: dict[str, None] = field(default_factory=dict)
+
+    def about(self, source: str) -> "Findings":
+        """The same findings, with further lines headed by another source."""
+        return replace(self, source=source)
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._notes)
+
+    def note(self, text: str) -> None:
+        self._notes[self._line(text)] = None
+
+    def note_rows(self, rows: Sequence[int], text: str) -> None:
+        if numbers := [str(row) for row in sorted(set(rows))]:
+            self.note(f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers, 5)}: {text}")
+
+    def fault(self, text: str) -> None:
+        self._faults[self._line(text)] = None
+
+    def refuse(self, text: str) -> NoReturn:
+        """A fault that leaves no point in reading on."""
+        raise _error([self._line(text), *self._faults])
+
+    def stop_if_faulty(self) -> None:
+        if self._faults:
+            raise _error(list(self._faults))
+
+    def adopt(self, other: "Findings") -> None:
+        """Take over what was found in a part that turns out to be needed."""
+        self._notes.update(other._notes)
+        self._faults.update(other._faults)
+
+    def _line(self, text: str) -> str:
+        return f"{self.source}: {text}" if self.source else text
+
+
+def _error(faults: list[str]) -> InputError:
+    more = len(faults) - _MOST_FAULTS
+    return InputError(*faults[:_MOST_FAULTS], *[f"and {more:,} more faults"] * (more > 0))

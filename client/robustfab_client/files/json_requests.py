@@ -10,27 +10,11 @@ from typing import Any, TypeVar
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
+from robustfab_client.files.contents import read_bytes
+from robustfab_client.files.findings import InputError
+
 Request = TypeVar("Request", bound=Message)
 Plain = TypeVar("Plain", bound=Message)
-
-_FILE_BYTES = 256 * 2**20
-
-
-class InputError(Exception):
-    """A file or a flag is at fault. Each argument is one line that says how."""
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > _FILE_BYTES:
-        raise InputError(f"{path} is larger than the limit of {_FILE_BYTES // 2**20} MB")
-    if not data.strip():
-        raise InputError(f"{path} is empty")
-    return data
 
 
 def read_document(path: Path) -> dict[str, Any]:
@@ -80,7 +64,7 @@ def _field(descriptor: Any, key: str) -> Any:
 
 
 def as_request(document: dict[str, Any], kind: type[Request], path: Path) -> Request:
-    if faults := list(_misspellings(document, kind.DESCRIPTOR, "")):
+    if faults := list(_faults(document, kind.DESCRIPTOR, "")):
         raise InputError(*(f"{path}: {fault}" for fault in faults[:20]))
     try:
         return json_format.ParseDict(document, kind())
@@ -98,7 +82,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return document
 
 
-def _misspellings(document: dict[str, Any], descriptor: Any, path: str) -> Iterator[str]:
+def _faults(document: dict[str, Any], descriptor: Any, path: str) -> Iterator[str]:
     """What protobuf's parser would report obscurely, or would let pass."""
     for key, value in document.items():
         field = _field(descriptor, key)
@@ -110,14 +94,21 @@ def _misspellings(document: dict[str, Any], descriptor: Any, path: str) -> Itera
             yield f"{path}{field.name} is given twice, once as {key}"
         elif isinstance(value, bool) and field.type != field.TYPE_BOOL:
             yield f"{path}{key} cannot be {json.dumps(value)}"
+        elif value is None and _would_read_as_zero(field):
+            yield f"{path}{key} is null: write the number, or leave the field out to mean 0"
         elif _is_plain_message(inner := field.message_type) and value is not None:
             entries = value if field.is_repeated and isinstance(value, list) else [value]
             for index, entry in enumerate(entries):
                 place = f"{path}{key}[{index}]" if entries is value else f"{path}{key}"
                 if isinstance(entry, dict):
-                    yield from _misspellings(entry, inner, f"{place}.")
+                    yield from _faults(entry, inner, f"{place}.")
                 else:
                     yield f"{place} must be an object"
+
+
+def _would_read_as_zero(field: Any) -> bool:
+    """Exports write null for a figure that is unknown, and an unknown time is not no time."""
+    return field.type == field.TYPE_DOUBLE and not (field.has_presence or field.is_repeated)
 
 
 def _is_plain_message(descriptor: Any) -> bool:

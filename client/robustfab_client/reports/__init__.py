@@ -1,6 +1,6 @@
 """Replies as self-contained HTML pages: the answer, then charts, then tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from google.protobuf.message import Message
@@ -25,10 +25,13 @@ _REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
 }
 
 
-def render_report(request: Message, reply: Message) -> str:
-    """The page for the reply to this request. It has no scripts and fetches nothing."""
+def render_report(request: Message, reply: Message, notes: Sequence[str] = ()) -> str:
+    """The page for the reply to this request. It has no scripts and fetches nothing.
+
+    The notes, on what was skipped or assumed in making the request, stand below the answer.
+    """
     title, write = _REPORTS[reply.DESCRIPTOR.name]
-    page = Page(title)
+    page = Page(title, notes)
     with drawing.house_style():
         write(page, request, reply)
     return page.html()

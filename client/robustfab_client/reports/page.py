@@ -19,14 +19,18 @@ _MOST_OPEN_ROWS = 30
 
 
 class Page:
-    def __init__(self, title: str) -> None:
-        self._title = title
+    def __init__(self, title: str, notes: Sequence[str] = ()) -> None:
+        self._title, self._notes = title, notes
         self._parts: list[str] = []
 
     def lead(self, answer: str, *details: str) -> None:
         size = ' class="long"' * (len(answer) > _LONGEST_HEADLINE)
         self._parts.append(f"<h1{size}>{_text(answer)}</h1>")
         self.say(*details)
+        if self._notes:
+            items = "".join(f"<li>{_text(note)}</li>" for note in self._notes)
+            title = "<h2>Skipped or assumed in reading the files</h2>"
+            self._parts.append(f"<aside>{title}<ul>{items}</ul></aside>")
 
     def heading(self, title: str) -> None:
         self._parts.append(f"<h2>{_text(title)}</h2>")

@@ -3,7 +3,7 @@ import pytest
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
 from robustfab_client.commands.orders import OrderFlags
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def read(tmp_path):
             content.save(path := path.with_suffix(".xlsx"))
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return OrderFlags(**flags).read(path, SelectBatchRequest)[0].problem
+        return OrderFlags(**flags).read([path], SelectBatchRequest).request.problem
 
     return read
 

@@ -17,9 +17,9 @@ SHIFT = ("--available-time", 540, "--magazine-slots", 30)
 
 @pytest.mark.parametrize("path", [FOLDER / "batch_shift.csv", EXAMPLE])
 def test_the_spreadsheet_is_the_same_problem_as_the_json(path, capsys):
-    request, plain = OrderFlags(540, 30).read(path, SweepBatchRequest)
+    orders = OrderFlags(available_time=540, magazine_slots=30).read([path], SweepBatchRequest)
     expected = read_request(FOLDER / "batch_shift.json", SelectBatchRequest).problem
-    assert request.problem == plain.problem == expected
+    assert orders.request.problem == orders.plain.problem == expected
     assert capsys.readouterr().err == ""
 
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from robustfab.v1.batching_pb2 import BatchingProblem
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 
 HEAD = "order,quantity,time\n"
 TOOLED = "order,quantity,tool,slots,time\n"
@@ -168,17 +168,17 @@ def test_due_times_are_days_until_the_date_ends(read, cells, flags, days):
         (f'{HEAD}"A\nB",1,2\nC,1,x', ["row 3,"]),
         ("order,qty,time,deviaton\nA,1,2,3", ['"deviaton") the deviation?', "--column deviation="]),
         ("order,qty,Quantity,time\nA,1,2,3", ["column B", "column C", "--column quantity="]),
-        ("order,qty,time (min/100)\nA,1,2", ['"min/100" is not known']),
+        ("order,qty,time (TMU),setup (h)\nA,1,2,1", ['"tmu" is not known', "--unit time="]),
         ("order,size\nA,1", ["no column for the quantity, time", '"size"']),
-        ("order,qty,time (per lot)\nA,1,2", ["for one piece"]),
-        ("order,qty (1000s),time\nA,1,2", ["single pieces"]),
+        ("order,qty,time (per lot)\nA,1,2", ["--time-per order", "--time-per N"]),
+        ("order,qty (x250),time\nA,1,2", ["how many pieces", "--unit quantity="]),
         ("order,qty,time,due (weeks)\nA,1,1,2", ['is in "weeks"']),
         ("order,qty,time,due\nA,1,1,25/03/21", ["25 March 2021", "21 March 2025"]),
         (f"{HEAD}Größe,1,2\n".encode() + b"\xe9,1,2", ["line 3 is not valid utf-8"]),
         (HEAD, ["no orders"]),
         (HEAD + "A,x,1\n" * 25, ["row 21", "and 5 more faults"]),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), ["not text"]),
-        (b"\xd0\xcf\x11\xe0 and so on", ["old .xls"]),
+        (b"\xd0\xcf\x11\xe0 and so on", ["damaged"]),
     ],
 )
 def test_a_refusal_says_where_and_what_to_do(refusal, text, words):

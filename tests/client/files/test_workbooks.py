@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from robustfab_client.files.json_requests import InputError
+from robustfab_client.files.findings import InputError
 
 HEAD = ["order", "quantity", "time"]
 SHEET = "xl/worksheets/sheet1.xml"

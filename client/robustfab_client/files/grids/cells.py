@@ -1,15 +1,14 @@
-"""Cells as a file holds them, and as ids and answers."""
+"""Cells as a file holds them, and as a person sees them."""
 
 import functools
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from robustfab_client.files.findings import CellError
-
-LONGEST_ID = 256
+from robustfab_client.wording import listing
 
 
 class Number(NamedTuple):
@@ -17,6 +16,13 @@ class Number(NamedTuple):
 
     value: float
     format: str = "General"
+
+
+class Span(NamedTuple):
+    """A workbook's length of time. Typed as 4:30, it is held as hours and shows no seconds."""
+
+    seconds: float
+    shows_seconds: bool = True
 
 
 @dataclass(frozen=True)
@@ -27,17 +33,16 @@ class Unreadable:
     reason: str
 
 
-Cell = str | Number | datetime | timedelta | Unreadable
+Cell = str | Number | datetime | Span | Unreadable
 # With its number as a spreadsheet program shows it.
 Row = tuple[int, list[Cell]]
 
+# Spreadsheets count days from here, and show the count when a date loses its format.
+DAY_ZERO = datetime(1899, 12, 30)
+DAY_ZERO_OF_1904 = datetime(1904, 1, 1)
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), "")
 _PLAIN_SPACES = _INVISIBLE | dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ")
-_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|#{3,})")
-_DASHES = {"-", "\u2013", "\u2014"}
-_YES = {"yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "required"}
-_YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "sì", "vero", "verdadero"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "optional", "nein", "falsch", "non", "faux", "falso"}
 
 
 @functools.lru_cache(maxsize=2**16)
@@ -52,8 +57,28 @@ def tidy(text: str) -> str:
     return text.replace("\r\n", "\n")
 
 
-def stands_for_nothing(cell: Cell) -> bool:
-    return isinstance(cell, str) and (cell in _DASHES or cell.lower() in ("n/a", "null"))
+def formatted(value: float, format: str, day_zero: datetime) -> Cell:
+    """A workbook holds dates and times as numbers, and only the format tells them apart."""
+    # Without its literal text, colours and conditions.
+    code = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', "", format.lower())
+    if not re.search("[dmyhs]", code):
+        # A spreadsheet shows fifteen digits. Any more are the noise of its arithmetic.
+        return Number(float(f"{value:.15g}"), format)
+    try:
+        span = timedelta(milliseconds=round(value * 86_400_000))
+        if re.search("[dy]|mmm", code):
+            return day_zero + span
+        return Span(span.total_seconds(), "s" in code or "h" not in code)
+    except OverflowError:
+        return Unreadable(f"{value:.15g}", "is formatted as a date, but is too large for one")
+
+
+def formula_error(shown: str) -> Unreadable:
+    return Unreadable(shown, "is a formula's error")
+
+
+def local(moment: datetime) -> datetime:
+    return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment
 
 
 def as_text(cell: Cell) -> str:
@@ -62,6 +87,9 @@ def as_text(cell: Cell) -> str:
             return cell
         case Number(value, format):
             return _as_shown(value, format)
+        case Span(seconds, shows_seconds):
+            minutes, rest = divmod(round(seconds), 60)
+            return f"{minutes // 60}:{minutes % 60:02}" + f":{rest:02}" * shows_seconds
         case Unreadable(shown):
             return shown
     return str(cell).removesuffix(" 00:00:00")
@@ -70,6 +98,10 @@ def as_text(cell: Cell) -> str:
 def quoted(cell: Cell) -> str:
     text = as_text(cell)
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def some_of(cells: Iterable[Cell], most: int = 5) -> str:
+    return listing(list(map(quoted, cells)), most)
 
 
 def _as_shown(value: float, format: str) -> str:
@@ -87,30 +119,6 @@ def _as_shown(value: float, format: str) -> str:
     spare = len(digits) - places + 1
     fill = iter([digits[:spare], *digits[spare:]])
     return "".join(next(fill) if part == "0" else part.strip('"\\') for part in parts).strip()
-
-
-def as_id(cell: Cell) -> str:
-    if isinstance(cell, datetime | timedelta):
-        raise CellError("has been turned into a date or time: format the column as text")
-    if isinstance(cell, Number) and abs(cell.value) >= 1e15:
-        raise CellError("has more digits than a number keeps: format the column as text")
-    text = as_text(cell)
-    if _ERROR.fullmatch(text):
-        raise CellError("is a formula's error")
-    if len(text) > LONGEST_ID:
-        raise CellError(f"is longer than the limit of {LONGEST_ID} characters")
-    return text
-
-
-def as_tool_id(cell: Cell) -> str | None:
-    return None if cell in _DASHES else as_id(cell)
-
-
-def as_answer(cell: Cell) -> bool:
-    word = as_text(cell).casefold()
-    if word not in _YES and word not in _NO:
-        raise CellError("is neither yes nor no")
-    return word in _YES
 
 
 def column_letters(index: int) -> str:

@@ -18,7 +18,7 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     chosen = encoding or unicode_encoding(data)
     if chosen is None and b"\0" in data.rstrip(b"\0"):
         line = data.count(b"\n", 0, data.index(0)) + 1
-        findings.refuse(f"this is not text or an xlsx workbook: line {line} holds a zero byte")
+        findings.refuse(f"this is not text or a workbook: line {line} holds a zero byte")
     try:
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:

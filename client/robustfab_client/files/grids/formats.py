@@ -37,6 +37,23 @@ def is_spreadsheet(path: Path) -> bool | None:
     return not re.match(r'\{\s*["}]|\[\s*[{\]]', text)
 
 
+def is_lock_file(path: Path, data: bytes) -> bool:
+    """Excel's starts with the length of its user's name, and the name padded with spaces."""
+    if path.name.startswith(("~$", ".~lock.")):
+        return not data.startswith((ZIP, COMPOUND))
+    return len(data) in (162, 165) and data[0] < 54 and b"\0" in data and b" \0 \0" in data[-9:]
+
+
+def markup_in(text: str) -> str | None:
+    """What a text is, if it is a page or a message that only bears a spreadsheet's name."""
+    head = text[:4096]
+    if re.match(r"\s*(MIME-Version|Content-Type|From): ", head, re.I) and "multipart/" in head:
+        return "a web page in a single file (MHTML)"
+    if re.match(r"\s*<(\?xml|!doctype|!--|html|head|body|meta|style|div|table)", head, re.I):
+        return "a web page or XML"
+    return None
+
+
 def unicode_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark names, or that the zeros among the first bytes betray."""
     for mark, encoding in _MARKS.items():

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from robustfab.v1.batching_pb2 import BatchingProblem, Order
 from robustfab_client.files.findings import Findings
-from robustfab_client.files.grids.cells import LONGEST_ID, quoted
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.records.values import LONGEST_ID
 
 
 def merge_products(
@@ -35,7 +36,7 @@ def _obstacle(first: Order, other: Order) -> str | None:
     def work(order: Order) -> list[tuple[str, float, float]]:
         return sorted((one.tool_id, one.time, one.deviation) for one in order.operations)
 
-    if work(first) != work(other):
+    if work(first) != work(other) or set(first.tool_ids) != set(other.tool_ids):
         return "their tools, times or deviations differ"
     if first.HasField("due_time") != other.HasField("due_time"):
         return "only one has a due date"
@@ -57,6 +58,7 @@ def _merge(name: str, orders: Sequence[Order]) -> Order:
         setup_time=max(order.setup_time for order in orders),
         required=any(order.required for order in orders),
         operations=orders[0].operations,
+        tool_ids=orders[0].tool_ids,
     )
     if orders[0].HasField("due_time"):
         merged.due_time = min(order.due_time for order in orders)

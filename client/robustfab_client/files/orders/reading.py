@@ -1,22 +1,49 @@
-"""Reading a batching problem from a spreadsheet with one row for each operation."""
+"""Reading a batching problem from a shop's files.
+
+The tables are sorted by what they hold, and joined into one with a row for each operation. What is
+done or closed is dropped. What is left becomes orders, and each column that played no part is
+either asked about or noted.
+"""
 
 import contextlib
 import gc
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from robustfab.v1.batching_pb2 import BatchingProblem
-from robustfab_client.files.answers import Settings
+from robustfab_client.files.answers import Answers
 from robustfab_client.files.findings import Findings
-from robustfab_client.files.grids.cells import Row
-from robustfab_client.files.grids.decoding import decode
-from robustfab_client.files.grids.delimited import split_rows
-from robustfab_client.files.grids.formats import COMPOUND, ZIP
-from robustfab_client.files.json_requests import read_bytes
-from robustfab_client.files.orders.entries import read_entries
-from robustfab_client.files.orders.problem import build_problem
-from robustfab_client.files.records.tables import find_table
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.orders.doubts import ask_about_spare_columns
+from robustfab_client.files.orders.identity import OrderRows, check_products, identify
+from robustfab_client.files.orders.joining import join_details
+from robustfab_client.files.orders.problem import build_problem, merged
+from robustfab_client.files.orders.quantities import read_quantities
+from robustfab_client.files.orders.runs import sort_factor_columns
+from robustfab_client.files.orders.sorting import SortedTables, refuse_for_lack, sort_tables
+from robustfab_client.files.orders.statuses import fill_down, open_rows, tell_counts_from_marks
+from robustfab_client.files.orders.tool_cells import find_matrix
+from robustfab_client.files.orders.vocabulary import ORDER_HEADERS
+from robustfab_client.files.records.columns import Source
+from robustfab_client.files.records.measures import UNIT_NAMES
+from robustfab_client.files.records.reading import headers_of, read_tables
+from robustfab_client.files.records.tables import Table
+from robustfab_client.wording import listing
+
+
+@dataclass
+class Reading:
+    problem: BatchingProblem = field(default_factory=BatchingProblem)
+    # The seconds in the problem's unit of time, if the files name one.
+    unit: float | None = None
+    # The tables that were used, and whatever was skipped or assumed.
+    sources: list[Source] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def unit_name(self) -> str | None:
+        return UNIT_NAMES.get(self.unit or 0)
 
 
 @contextlib.contextmanager
@@ -32,44 +59,86 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read_problem(path: Path, settings: Settings) -> tuple[BatchingProblem, list[str]]:
-    """The orders and tools, and notes on whatever was skipped or assumed."""
-    findings = Findings(str(path))
-    rows, separator = _rows(read_bytes(path), settings, findings)
-    table = find_table(rows, separator, settings, findings)
-    entries = list(read_entries(table, separator, settings))
-    problem = build_problem(table, entries, settings)
-    certain = [entry.row for entry in entries if entry.time is not None and not entry.deviation]
-    if settings.deviation_percent is not None and not certain:
-        findings.refuse(
-            "--deviation-percent fills in for missing deviations, but none is missing: "
-            "to replace them, add --column deviation="
+def read_orders(paths: Sequence[Path], answers: Answers) -> Reading:
+    findings = Findings()
+    tables = read_tables(paths, ORDER_HEADERS, answers, findings)
+    for table in tables:
+        tell_counts_from_marks(table)
+        find_matrix(table)
+    kinds = sort_tables(tables)
+    reading = Reading()
+    for table in kinds.order_lists:
+        _add_orders(reading, table, kinds)
+    reading.sources = [table.source for table in tables if table.source.uses]
+    for table in tables:
+        _account_for(table.source, reading.sources, findings)
+    findings.stop_if_faulty()
+    reading.notes = findings.notes
+    return reading
+
+
+def _add_orders(reading: Reading, table: Table, kinds: SortedTables) -> None:
+    findings = table.source.findings
+    if not table.size:
+        findings.stop_if_faulty()
+        findings.refuse(f"there are no orders below the header in row {table.source.header_row}")
+    rows = _rows_of_open_orders(table, kinds.details)
+    rows, quantities = read_quantities(rows)
+    if not rows.table.size:
+        findings.note("no order is open")
+        return
+    rows.check_size()
+    problem, reading.unit = build_problem(rows, quantities, kinds.tool_tables, reading.unit)
+    ask_about_spare_columns(rows.table)
+    if table.source.answers.merge_products:
+        findings.stop_if_faulty()
+        problem = merged(problem, rows)
+    _extend(reading.problem, problem, findings)
+
+
+def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
+    rows = identify(table)
+    check_products(rows)
+    fill_down(rows)
+    rows = join_details(rows, details)
+    table = rows.table
+    if "time" not in table and (total := table.get("total_time")):
+        is_of_orders = "order" in total.source.uses.values()
+        table.assign(total, "time", "order" if is_of_orders else "unsure")
+    if "time" not in table:
+        refuse_for_lack(table, "time")
+    sort_factor_columns(table)
+    return open_rows(rows)
+
+
+def _extend(problem: BatchingProblem, more: BatchingProblem, findings: Findings) -> None:
+    if not problem.orders:
+        problem.CopyFrom(more)
+        return
+    known = {order.id for order in problem.orders}
+    if twice := [quoted(order.id) for order in more.orders if order.id in known]:
+        findings.fault(f"these orders are in an earlier file too: {listing(twice, 5)}")
+    problem.orders.extend(more.orders)
+    tools = {tool.id: tool for tool in problem.tools}
+    for tool in more.tools:
+        if tool.id not in tools:
+            problem.tools.append(tool)
+        elif tool.HasField("slots") and not tools[tool.id].HasField("slots"):
+            tools[tool.id].slots = tool.slots
+        elif tool.HasField("slots") and tool != tools[tool.id]:
+            findings.fault(f"tool {quoted(tool.id)} has other slots in an earlier file")
+
+
+def _account_for(source: Source, used: Sequence[Source], findings: Findings) -> None:
+    if source in used:
+        idle = [quoted(one.text) for one in source.headings if one.text and one not in source.uses]
+        if idle:
+            source.findings.note(f"columns not used: {listing(idle, 40)}")
+        findings.adopt(source.findings)
+    elif any(one.file == source.file for one in used):
+        findings.about(str(source)).note(f"not used; {headers_of(source)}")
+    else:
+        findings.about(str(source)).fault(
+            f"nothing in it ties in with the orders; {headers_of(source)}. Name its columns, "
+            "as in --column product=HEADER or --column slots=HEADER, or leave the file out"
         )
-    if not any(one.deviation for order in problem.orders for one in order.operations):
-        findings.note(
-            "there are no deviations, so a budget protects against nothing. "
-            "Add a deviation column, or give --deviation-percent"
-        )
-    elif settings.deviation_percent is None:
-        findings.note_rows(certain, "no deviation, so never disrupted")
-    return problem, findings.notes
-
-
-def _rows(data: bytes, settings: Settings, findings: Findings) -> tuple[Iterable[Row], str | None]:
-    if data.startswith(COMPOUND):
-        if "EncryptedPackage".encode("utf-16-le") in data:
-            findings.refuse("this workbook is encrypted: save a copy with no password")
-        findings.refuse("this is an old .xls workbook, or is encrypted: save it as .xlsx or CSV")
-    if data.startswith(ZIP):
-        # openpyxl takes longer to load than a CSV file takes to read.
-        from robustfab_client.files.grids.xlsx import workbook_rows
-
-        if settings.encoding:
-            findings.refuse("--encoding is for text files, and this is a workbook")
-        return workbook_rows(data, settings, findings), None
-    if settings.sheet is not None:
-        findings.refuse("--sheet is for workbooks, and this is a text file")
-    text = decode(data, settings.encoding, findings)
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        findings.refuse("this is a web page or XML: open it and save it as .xlsx or CSV")
-    return split_rows(text, settings, findings)

@@ -1,89 +1,145 @@
-"""Times, deviations and setups, brought into one unit: that of the time column."""
+"""Times, deviations and setups, brought into the one unit that the request is in."""
 
 import re
-from collections.abc import Mapping
-from datetime import timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from robustfab_client.files.findings import CellError
-from robustfab_client.files.grids.cells import Cell
-from robustfab_client.files.records import units
-from robustfab_client.files.records.numbers import Amount, NumberColumn
+from robustfab_client.files.grids.cells import Span, quoted
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.durations import Duration, read_durations, stated_measure
+from robustfab_client.files.records.measures import MINUTE, UNIT_NAMES
+from robustfab_client.files.records.numbers import Amount
 from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.words import seconds_in
 
-_CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d{1,9})?)")
-_NOT_PER_PIECE = re.compile(r"[\d%]|total|lot|batch|order")
+_TIMED = ("time", "deviation", "setup")
+_NOT_A_UNIT = re.compile(r"[\d%]|total|lot|batch|order|/|per ")
 
 
+class Step(NamedTuple):
+    """A column of times. A row has several if its operations stand side by side."""
+
+    column: Column
+    times: list[float | None]
+    # In the unit "%", a deviation is a share of the time.
+    deviations: list[Amount | None]
+
+
+@dataclass(frozen=True)
 class Times:
-    def __init__(self, table: Table, numbers: Mapping[str, NumberColumn]) -> None:
-        self._findings, self._numbers = table.findings, numbers
-        names = [name for name in ("time", "deviation", "setup") if name in table.headings]
-        self._stated: dict[str, str] = {name: table.headings[name].unit for name in names}
-        for name, unit in self._stated.items():
-            known = unit in ("", "optional", *units.SECONDS, *units.CLOCKS)
-            # Any unit will do, so long as nothing has to be converted from or to it.
-            shared = {*self._stated.values()} <= {unit, "", "%"} and not _NOT_PER_PIECE.search(unit)
-            if not (known or shared or (name, unit) == ("deviation", "%")):
-                self._findings.fault(
-                    f'{table.headings[name]}: the unit "{unit}" is not known: '
-                    "use s, min or h, with times and deviations for one piece"
-                )
-        self._seconds = units.SECONDS.get(self._stated["time"]) or self._only_unit() or units.MINUTE
-        # The units met so far in each column, as seconds. None is a bare number.
-        self._met: dict[str, set[int | None]] = {name: set() for name in names}
+    steps: list[Step]
+    setups: list[tuple[Column, list[float | None]]]
+    # The seconds in the request's unit. None if nothing in the file names a unit.
+    unit: float | None
 
-    def _only_unit(self) -> int | None:
-        """The unit that the time column's cells carry, or else that the other headers state."""
-        readings = self._numbers["time"].readings.values()
-        in_cells = {amount.unit for marks in readings for amount in marks.values()}
-        for words in (in_cells, self._stated.values()):
-            if found := {units.SECONDS[word] for word in words if word in units.SECONDS}:
-                return found.pop() if len(found) == 1 else None
-        return None
 
-    def deviation(self, cell: Cell) -> Amount:
-        amount = self._amount("deviation", cell)
-        return amount if amount.unit == "%" else Amount(self._convert("deviation", amount))
+def read_times(table: Table, unit: float | None = None, bare: float | None = None) -> Times:
+    """`unit` is the request's, if that is settled, and `bare` that of times which name none."""
+    columns = [column for role in _TIMED for column in table.all(role)]
+    literal = len(table.all("time")) == 1
+    read = {one: read_durations(one, literal=literal and one.role == "time") for one in columns}
+    _check_remarks(columns)
+    _follow_the_time(table["time"], read)
+    met = {one.seconds for column in read.values() for one in set(column) if one and one.value}
+    unit = unit or (bare and MINUTE) or _own_unit(table["time"], columns)
+    if met - {None}:
+        unit = unit or MINUTE
+    _note_unit(table["time"], unit, read)
 
-    def duration(self, name: str, cell: Cell) -> float:
-        return self._convert(name, self._amount(name, cell))
+    def converted(column: Column) -> list[Amount | None]:
+        amounts = {one: _convert(one, unit, bare) for one in set(read[column]) if one}
+        return [one and amounts[one] for one in read[column]]
 
-    def _amount(self, name: str, cell: Cell) -> Amount:
-        stated = self._stated[name]
-        if isinstance(cell, timedelta):
-            amount = Amount(cell.total_seconds(), "s")
-        elif isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
-            if not clock[1] and stated not in units.CLOCKS:
-                raise CellError(
-                    'could be hours and minutes or minutes and seconds: add "(h:mm)" or "(mm:ss)" '
-                    "to the header"
-                )
-            hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
-            scale = 1 if clock[1] else units.CLOCKS[stated]
-            amount = Amount(scale * (hours * units.HOUR + minutes * units.MINUTE + seconds), "s")
-        else:
-            amount = self._numbers[name].amount(cell)
-        if amount.value < 0:
-            raise CellError("must not be negative")
-        if not amount.unit and (stated == "%" or stated in units.SECONDS):
-            return Amount(amount.value, stated)
-        return amount
+    def lengths(column: Column) -> list[float | None]:
+        amounts = converted(column)
+        for index in (index for index, one in enumerate(amounts) if one and one.unit):
+            column.fault(index, f"{quoted(column.cells[index])} is a percentage, not a time")
+        return [one.value if one else None for one in amounts]
 
-    def _convert(self, name: str, amount: Amount) -> float:
-        if amount.unit and amount.unit not in units.SECONDS:
-            raise CellError("is not a time")
-        seconds = units.SECONDS.get(amount.unit)
-        self._met[name].add(seconds)
-        if seconds is None or seconds == self._seconds:
-            return amount.value
-        return amount.value * seconds / self._seconds
+    deviations = {one.heading.number: converted(one) for one in table.all("deviation")}
+    steps: list[Step] = []
+    for column in table.all("time"):
+        own = deviations.get(column.heading.number)
+        if own is None and None in deviations:
+            # One deviation beside several times: a percentage is for each, a time for the first.
+            own = [
+                one if one and (one.unit or not steps) else one and Amount(0)
+                for one in deviations[None]
+            ]
+        steps.append(Step(column, lengths(column), own or [None] * table.size))
+    return Times(steps, [(one, lengths(one)) for one in table.all("setup")], unit)
 
-    def note_conversions(self) -> None:
-        met = {seconds for column in self._met.values() for seconds in column}
-        converted = met - {None, self._seconds}
-        assumed = None in self._met["time"] and len(met) > 1
-        if converted or assumed:
-            self._findings.note(
-                f"all times are taken in {units.NAMES[self._seconds]}, and so is --available-time. "
-                'For another unit, name it in the header, as in "time (h)"'
+
+def _convert(duration: Duration, unit: float | None, bare: float | None) -> Amount:
+    seconds = duration.seconds or bare
+    if duration.is_percent:
+        return Amount(duration.value, "%")
+    if not seconds or not unit or seconds == unit:
+        return Amount(duration.value)
+    return Amount(duration.value * seconds / unit)
+
+
+def _follow_the_time(time: Column, read: dict[Column, list[Duration | None]]) -> None:
+    """A bare setup or deviation is in the unit of the time beside it."""
+    measure = stated_measure(time)
+    if measure.is_rate or not (time.units or measure.seconds):
+        return
+    for column, durations in read.items():
+        for index, (own, beside) in enumerate(zip(durations, read[time], strict=True)):
+            if own and not own.seconds and not own.is_percent and column.source is time.source:
+                seconds = beside.seconds if time.units and beside else measure.seconds
+                durations[index] = own._replace(seconds=seconds)
+
+
+def _own_unit(time: Column, columns: Sequence[Column]) -> float | None:
+    """That of the time's header, or else the only one in its cells, or in the other headers."""
+    measure = time.heading.measure
+    if time.units or stated_measure(time) != measure or measure.is_rate:
+        return MINUTE
+    if measure.seconds:
+        return measure.seconds if measure.seconds in UNIT_NAMES else MINUTE
+    in_cells = {seconds_in(amount.unit) for amount in set(time.peek(time.amount)) if amount}
+    in_headers = {column.heading.measure.seconds for column in columns}
+    for found in (in_cells - {None}, in_headers - {None}):
+        if found:
+            return found.pop() if len(found) == 1 and found <= UNIT_NAMES.keys() else MINUTE
+    return None
+
+
+def _check_remarks(columns: Sequence[Column]) -> None:
+    """Any unit will do, so long as nothing has to be converted from or to it."""
+    measures = {column: stated_measure(column) for column in columns}
+    has_known_units = any(one.seconds or one.clock for one in measures.values())
+    remarks = {measure.remark for measure in measures.values()} - {""}
+    for column, measure in measures.items():
+        if not measure.remark:
+            continue
+        if has_known_units or len(remarks) > 1 or _NOT_A_UNIT.search(measure.remark):
+            column.ask(
+                f'the unit "{measure.remark}" is not known: say what it is, as in '
+                f"--unit {column.role}=min"
             )
+        else:
+            column.note(f'times are taken in "{measure.remark}", and so is --available-time')
+
+
+def _note_unit(time: Column, unit: float | None, read: dict[Column, list[Duration | None]]) -> None:
+    units = {
+        column: {one.seconds for one in set(durations) if one and one.value and not one.is_percent}
+        for column, durations in read.items()
+    }
+    met = set().union(*units.values())
+    if unit and (unit != MINUTE or met - {None, unit} or (None in units[time] and len(met) > 1)):
+        time.note(f"all times are taken in {UNIT_NAMES[unit]}, and so is --available-time")
+
+
+def check_typed_clocks(column: Column) -> None:
+    """A piece that takes 4:30 in a workbook may have been meant to take four and a half minutes."""
+    measure = stated_measure(column)
+    typed = [cell for cell in column.contents if isinstance(cell, Span) and not cell.shows_seconds]
+    if typed and not measure.clock and measure.seconds != 3600:
+        column.ask(
+            f"the workbook holds {quoted(typed[0])} as hours and minutes. If that is meant, give "
+            "--unit time=h:mm; for minutes and seconds, give --unit time=mm:ss"
+        )

@@ -10,15 +10,28 @@ from google.protobuf.message import Message
 from robustfab_client.files.grids.cells import column_letters
 from robustfab_client.files.plans.sheets import Sheet, Value, plan_sheets
 
+_NOTES = "notes_on_the_files"
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 # What XML cannot hold or would alter, and text that would be mistaken for the escape for it.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 
 
-def render_plan(request: Message, reply: Message, suffix: str) -> bytes:
+def render_plan(request: Message, reply: Message, suffix: str, notes: Sequence[str] = ()) -> bytes:
     """The content of a file that ends in `suffix`, which is ".csv" or ".xlsx"."""
     plan, details = plan_sheets(request, reply)
-    return _as_workbook(plan + details) if suffix == ".xlsx" else _as_csv(_stacked(plan))
+    if suffix == ".csv":
+        return _as_csv(_with_notes(_stacked(plan), notes))
+    noted = [Sheet("notes", (_NOTES,), [(note,) for note in notes])] if notes else []
+    return _as_workbook(plan + details + noted)
+
+
+def _with_notes(sheet: Sheet, notes: Sequence[str]) -> Sheet:
+    """They stand in the first row of a last column, so that every row is still one of the plan."""
+    if not notes:
+        return sheet
+    first, *others = sheet.rows or [(None,) * len(sheet.columns)]
+    rows = [(*first, " | ".join(notes)), *((*row, None) for row in others)]
+    return Sheet(sheet.name, (*sheet.columns, _NOTES), rows)
 
 
 def _stacked(sheets: Sequence[Sheet]) -> Sheet:

@@ -8,6 +8,7 @@ from datetime import datetime, time
 
 from robustfab_client.files.answers import DateOrder
 from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import local
 
 _MONTHS = (
     "january januar janvier enero gennaio",
@@ -71,10 +72,6 @@ def _moment(parts: dict[str, str], clock: re.Match[str] | None) -> datetime:
     return local(moment)
 
 
-def local(moment: datetime) -> datetime:
-    return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment
-
-
 def _month(word: str) -> int:
     if word.isdigit():
         return int(word)
@@ -105,7 +102,7 @@ class DateColumn:
             self._orders = {DateOrder.DMY}
 
     def __contains__(self, text: str) -> bool:
-        return bool(self._readings[text])
+        return bool(self._readings.get(text))
 
     def moment(self, text: str) -> datetime:
         meanings = self._meanings(text)

@@ -1,180 +1,176 @@
 """Which row is the header, and which column holds what."""
 
-import difflib
-import functools
+import itertools
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import PurePath
 
-from robustfab_client.files.answers import COLUMNS, ESSENTIAL, Settings
-from robustfab_client.files.findings import Findings
-from robustfab_client.files.grids.cells import Cell, Row, as_text, column_letters, quoted, tidy
-from robustfab_client.files.records.units import SECONDS
-from robustfab_client.wording import listing
+from robustfab_client.files.grids.cells import Cell, Row, as_text, column_letters, tidy
+from robustfab_client.files.records.columns import Source
+from robustfab_client.files.records.measures import as_unit
+from robustfab_client.files.records.numbers import is_number
+from robustfab_client.files.records.vocabulary import HARMLESS, Heading, Meaning, Vocabulary
 
-HEADER_WITHIN = 100
+_WIDEST = 1000
+_LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
+_LETTERED = re.compile(r"[ _][A-Z]$")
 
-# Each column's names, without their spaces. Those after the bar could mean something else, so
-# they count only where none of the others is present.
-_NAMES = {
-    "order": "order orders orderid orderno ordernr ordernumber workorder productionorder auftrag "
-    "commande pedido ordine | job jobid jobno jobnumber wo id",
-    "quantity": "quantity qty orderquantity orderqty menge quantite cantidad quantita "
-    "| pieces pcs units lotsize",
-    "time": "time unittime piecetime cycletime processingtime processtime operationtime optime "
-    "nominaltime runtime zeit temps tiempo tempo | duration minutes",
-    "tool": "tool tools toolid toolno toolnr toolnumber werkzeug outil herramienta utensile "
-    "| toolname",
-    "slots": "slots toolslots | magazineslots pockets",
-    "deviation": "deviation deviations dev maxdeviation timedeviation abweichung ecart desviacion "
-    "deviazione | maxdelay extratime",
-    "setup": "setup setuptime changeover changeovertime rustzeit |",
-    "required": "required mandatory mustrun isrequired |",
-    "weight": "weight orderweight | value worth profit",
-    "due": "due duedate duetime duein dueby datedue deadline liefertermin echeance scadenza "
-    "| deliverydate",
-    "product": "product productid productno productcode produkt produit producto prodotto "
-    "| part partid partno partnumber item article sku productname",
-}
-_MEANINGS = {
-    word: (name, rank)
-    for name, words in _NAMES.items()
-    for rank, group in enumerate(words.split("|"))
-    for word in group.split()
-}
-_NOT_MISSPELT = {"height", "freight", "lots", "slot", "step", "ordered", "requester", "location"}
-_MASSES = {"kg", "g", "t", "lb", "lbs", "oz"}
-_UNITS = "|".join([*SECONDS, "pcs", "pieces", "percent", "pct"])
-_REMARK = re.compile(rf"(.+?)(?:[(\[](.*)[)\]]\W*|[ _/,]+(?:in[ _])?({_UNITS})\.?|(%))")
+Score = tuple[int, int, int]
 
 
-@dataclass(frozen=True)
-class Heading:
-    index: int
-    text: str
-    # The text is split into these two: "Time (min)" has the word "time" and the unit "min".
-    word: str
-    unit: str
-
-    def __str__(self) -> str:
-        letters = f"column {column_letters(self.index)}"
-        return f"{letters} ({quoted(self.text)})" if self.text else letters
+@dataclass
+class Header:
+    headings: list[Heading]
+    meanings: dict[Heading, Meaning] = field(default_factory=dict)
+    # For each role, the headings with the best claim to it.
+    roles: dict[str, list[Heading]] = field(default_factory=dict)
+    named: set[Heading] = field(default_factory=set)
+    ignored: set[Heading] = field(default_factory=set)
 
 
-@functools.lru_cache(maxsize=4096)
-def _word_and_unit(text: str) -> tuple[str, str]:
-    text = " ".join(unicodedata.normalize("NFKD", text[:100]).casefold().split())
-    text = re.sub(r"[ _]?(per[ _]|/ ?)(piece|unit|part|pc)\b", "", text)
-    unit = ""
-    if remark := _REMARK.fullmatch(text):
-        text, unit = remark[1], (remark[2] or remark[3] or remark[4] or "")
-    unit = unit.strip(" .").removeprefix("in ")
-    return "".join(filter(str.isalnum, text)), "%" if unit in ("percent", "pct") else unit
-
-
-def _headings(cells: Sequence[Cell]) -> list[Heading]:
-    texts = map(as_text, cells)
-    return [Heading(index, text, *_word_and_unit(text)) for index, text in enumerate(texts)]
-
-
-def _candidates(headings: Sequence[Heading], settings: Settings) -> dict[str, list[Heading]]:
-    """For each column that is present, the headings with the best claim to it."""
-    named = {name: tidy(text).casefold() for name, text in settings.columns.items()}
+def read_header(cells: Sequence[Cell], vocabulary: Vocabulary, source: Source) -> Header:
+    headings = [Heading(index, as_text(cell)) for index, cell in enumerate(cells)]
+    titled = [heading for heading in headings if heading.text]
+    found = vocabulary.meanings([heading.text for heading in titled])
+    header = Header(
+        headings, {h: meaning for h, meaning in zip(titled, found, strict=True) if meaning}
+    )
+    for wanted in source.answers.ignored_columns:
+        header.ignored.update(columns_called(wanted, headings, source))
+    waived = set()
+    for role, choices in source.answers.columns.items():
+        for wanted in choices:
+            if not wanted:
+                waived.add(role)
+            elif chosen := columns_called(wanted, headings, source):
+                header.roles[role] = chosen
+    header.named = set(itertools.chain(*header.roles.values()))
     claims: dict[str, dict[int, list[Heading]]] = {}
-    for heading in headings:
-        names = [name for name, text in named.items() if text and text == heading.text.casefold()]
-        rank = 0
-        if not names and heading.word in _MEANINGS:
-            name, rank = _MEANINGS[heading.word]
-            if name not in named and not (name == "weight" and heading.unit in _MASSES):
-                names = [name]
-        for name in names:
-            claims.setdefault(name, {}).setdefault(rank, []).append(heading)
-    return {name: ranks[min(ranks)] for name, ranks in claims.items()}
+    for heading, meaning in header.meanings.items():
+        if meaning.role in waived and heading not in header.named:
+            header.ignored.add(heading)
+        elif heading not in header.named | header.ignored and meaning.role != HARMLESS:
+            rank = 0 if meaning.role in vocabulary.several else meaning.rank
+            claims.setdefault(meaning.role, {}).setdefault(rank, []).append(heading)
+    header.roles = {role: ranks[min(ranks)] for role, ranks in claims.items()} | header.roles
+    return header
 
 
-def best_header(rows: Iterable[Row], settings: Settings) -> tuple[tuple[int, int, int], int]:
-    """The score and the position of the row most like a header. Scores start with how many of the
-    essential columns it has."""
+def columns_called(wanted: str, headings: Sequence[Heading], source: Source) -> list[Heading]:
+    """By header or by letter. "A + B" and "D:H" are several, and "Sheet!Header" is one sheet's."""
+    wanted = tidy(wanted)
+    if same := [one for one in headings if one.text.casefold() == wanted.casefold()]:
+        return same
+    scope, mark, rest = wanted.partition("!")
+    if mark:
+        names = (source.sheet or "", PurePath(source.file).name, source.file)
+        here = scope.casefold() in map(str.casefold, names)
+        return columns_called(rest, headings, source) if here and rest else []
+    if " + " in wanted:
+        parts = [columns_called(part, headings, source) for part in wanted.split(" + ")]
+        return list(itertools.chain(*parts)) if all(parts) else []
+    if letters := _LETTERS.fullmatch(wanted):
+        places = {column_letters(one.index): one.index for one in headings}
+        first, last = places.get(letters[1]), places.get(letters[2] or letters[1])
+        if first is not None and last is not None:
+            return list(headings[first : last + 1])
+    return []
+
+
+def best_header(rows: Iterable[Row], vocabulary: Vocabulary, source: Source) -> tuple[Score, int]:
+    """The score and the position of the row most like a header."""
     best, position = (0, 0, 0), 0
     for place, (_, cells) in enumerate(rows):
-        found = _candidates(_headings(cells[:1000]), settings)
-        score = (sum(name in found for name in ESSENTIAL), len(found), sum(map(bool, cells)))
-        if score > best:
+        score = _score(cells, vocabulary, source)
+        if score[:2] > best[:2] or (not best[1] and score > best):
             best, position = score, place
-        if score[0] == len(ESSENTIAL):
+        if score[0] == len(vocabulary.essential):
             break
     return best, position
 
 
-def is_row_of_units(row: Row) -> bool:
-    words = {_bare_unit(cell) for cell in row[1]} - {""}
-    return bool(words) and words <= {*SECONDS, "pcs", "pieces", "%"}
+def _score(cells: Sequence[Cell], vocabulary: Vocabulary, source: Source) -> Score:
+    roles = read_header(cells[:_WIDEST], vocabulary, source).roles
+    return sum(role in roles for role in vocabulary.essential), len(roles), sum(map(bool, cells))
 
 
-def with_units(header: Row, units: Row) -> Row:
-    """The header, with the units that stand in a row of their own below it."""
-    cells = list(header[1])
-    for index, unit in enumerate(map(_bare_unit, units[1][: len(cells)])):
-        if unit and cells[index]:
-            cells[index] = f"{as_text(cells[index])} ({unit})"
-    return header[0], cells
+def split_header(
+    top: list[Row], vocabulary: Vocabulary, source: Source
+) -> tuple[list[Row], Row, list[Row]]:
+    """The rows above the header, the header, and those below. It may take up several rows."""
+    score, start = best_header(top, vocabulary, source)
+    header, end = top[start], start + 1
+    for upper in (start, start - 1):
+        cells = _stacked(top[upper][1], top[upper + 1][1]) if 0 <= upper < len(top) - 1 else None
+        if cells and _score(cells, vocabulary, source)[:2] > score[:2]:
+            header, start, end = (top[upper][0], cells), upper, upper + 2
+            break
+    if end < len(top) and _is_row_of_units(top[end][1]):
+        header, end = (header[0], _with_units(header[1], top[end][1])), end + 1
+    elif end < len(top) and _says_the_same(header[1], top[end][1], vocabulary):
+        source.findings.note_rows([top[end][0]], "skipped as the header again")
+        end += 1
+    return top[:start], header, top[end:]
+
+
+def _stacked(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[Cell] | None:
+    """One header from two rows, where "Time" stands over both "Setup" and "Run"."""
+    pairs = list(itertools.zip_longest(upper, lower, fillvalue=""))
+    if any(not isinstance(cell, str) or is_number(cell) for cell in (*upper, *lower)):
+        return None
+    cells: list[Cell] = []
+    over = ""
+    for above, below in pairs:
+        over = str(above or (over if below else ""))
+        cells.append(below if below == over else f"{below} {over}".strip())
+    return cells
 
 
 def _bare_unit(cell: Cell) -> str:
-    return as_text(cell).lower().strip("()[]-. ")
+    return as_text(cell).strip("()[]-. ")
 
 
-def match_columns(header: Row, settings: Settings, findings: Findings) -> dict[str, Heading]:
-    number, cells = header
-    headings = [heading for heading in _headings(cells) if heading.text]
-    found = _candidates(headings, settings)
-    if not settings.merge_products:
-        found.pop("product", None)
-    claimed = {heading.index for rivals in found.values() for heading in rivals}
-    ignored = [heading for heading in headings if heading.index not in claimed]
-    needed = {*ESSENTIAL, *(name for name, text in settings.columns.items() if text)}
-    needed |= {"product"} if settings.merge_products else set()
-    absent = []
-    for name in COLUMNS:
-        if len(rivals := found.get(name, [])) > 1:
-            findings.fault(
-                f"row {number}: {rivals[0]} and {rivals[1]} could both be the {name}: "
-                f"rename one, or choose with --column {name}=HEADER"
-            )
-        elif rivals or (name == "product" and not settings.merge_products):
+def _is_row_of_units(cells: Sequence[Cell]) -> bool:
+    units = set(map(_bare_unit, cells)) - {""}
+    return bool(units) and all(not unit[0].isdigit() and as_unit(unit) for unit in units)
+
+
+def _with_units(header: Sequence[Cell], units: Sequence[Cell]) -> list[Cell]:
+    cells = list(header)
+    for index, unit in enumerate(map(_bare_unit, units[: len(cells)])):
+        if unit and cells[index]:
+            cells[index] = f"{as_text(cells[index])} ({unit})"
+    return cells
+
+
+def _says_the_same(header: Sequence[Cell], row: Sequence[Cell], vocabulary: Vocabulary) -> bool:
+    """Some exports give the labels, and below them the names of the fields."""
+    first, second = (vocabulary.meanings(list(map(as_text, cells))) for cells in (header, row))
+    pairs = zip(first, second, strict=False)
+    same = sum(bool(one and other and one.role == other.role) for one, other in pairs)
+    return same >= 2 and not any(map(is_number, row))
+
+
+def settle_rivals(header: Header, vocabulary: Vocabulary, source: Source) -> None:
+    for role, rivals in header.roles.items():
+        if len(rivals) == 1 or _may_share(role, rivals, header, vocabulary):
             continue
-        elif name not in settings.columns and (alike := _lookalike(name, ignored)):
-            findings.fault(
-                f"row {number}: is {alike} the {name}? If so, rename it or give "
-                f"--column {name}={quoted(alike.text)}"
-                + ("" if name in needed else f"; if not, give --column {name}=")
+        if role not in vocabulary.minor:
+            source.findings.fault(
+                f"row {source.header_row}: {rivals[0]} and {rivals[1]} could both be the "
+                f"{role.replace('_', ' ')}: rename one, or choose with --column {role}=HEADER"
             )
-        elif name in needed:
-            absent.append(name)
-    if absent:
-        findings.fault(
-            f"no column for the {', '.join(absent)}. Row {number} has "
-            f"{listing([quoted(heading.text) for heading in headings], 12)}: "
-            f"rename a column, or give --column {absent[0]}=HEADER"
-        )
-    findings.stop_if_faulty()
-    if ignored:
-        findings.note(f"columns not used: {listing([quoted(one.text) for one in ignored], 12)}")
-    return {name: rivals[0] for name, rivals in found.items()}
+        del rivals[1:]
 
 
-def _lookalike(name: str, ignored: Sequence[Heading]) -> Heading | None:
-    """An unused heading that was probably meant for this column."""
-    usual = [word for word in _NAMES[name].split()[:2] if len(word) > 3]
-    for heading in ignored:
-        word = heading.word
-        if word in _MEANINGS or word in _NOT_MISSPELT:
-            continue
-        swapped = sorted(word) == sorted(name) and word[0] == name[0]
-        # Without these two a plan looks safer than it is, so any mention of them counts.
-        mentioned = name in ("deviation", "setup") and name[:5] in word
-        if swapped or mentioned or difflib.get_close_matches(word, usual, 1, 0.82):
-            return heading
-    return None
+def _may_share(role: str, rivals: list[Heading], header: Header, vocabulary: Vocabulary) -> bool:
+    """Several columns may share a role if they were named together, or are numbered."""
+    alike = len({one.text.casefold() for one in rivals}) == 1
+    if role in vocabulary.several:
+        return True
+    if rivals[0] in header.named and not alike:
+        return role in vocabulary.numbered | vocabulary.ids
+    numbered = sum(one.number is not None or bool(_LETTERED.search(one.text)) for one in rivals)
+    side_by_side = role in vocabulary.ids if alike else numbered >= len(rivals) - 1
+    return role in vocabulary.numbered and side_by_side

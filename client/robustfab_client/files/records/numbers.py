@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,9 +30,10 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 _SPELLINGS = {DecimalMark.POINT: _spelling(".", ","), DecimalMark.COMMA: _spelling(",", ".")}
 _FULL_WIDTH = {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
 _SIGNS = {0x2212: "-", 0x2019: "'", **_FULL_WIDTH}
-_BESIDE = re.compile(r"'?([$€£¥₹]?) ?(.*?[\d.,]) ?([$€£¥₹%]|[a-z]+\.?)?")
+_BESIDE = re.compile(r"'?([$€£¥₹]?) ?(.*?[\d.,]) ?([$€£¥₹%]|[^\W\d]+\.?(?: ?/ ?[\w .]+)?)?")
 
 
+@functools.lru_cache(maxsize=2**16)
 def _readings(text: str) -> dict[DecimalMark, Amount]:
     """What the text means under each decimal mark that allows it."""
     parts = _BESIDE.fullmatch(text.lower().translate(_SIGNS)) if len(text) < 60 else None
@@ -48,9 +49,20 @@ def _readings(text: str) -> dict[DecimalMark, Amount]:
     return readings
 
 
+def marks_shown(texts: Iterable[str]) -> set[DecimalMark]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    marked = (text for text in texts if "," in text or "." in text)
+    return {mark for marks in map(_readings, marked) if len(marks) == 1 for mark in marks}
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, Number) or (isinstance(cell, str) and bool(_readings(cell)))
+
+
 @dataclass(frozen=True)
-class NumberColumn:
-    readings: Mapping[str, Mapping[DecimalMark, Amount]]
+class Notation:
+    """How one column writes its numbers."""
+
     mark: DecimalMark | None
     # Whether the person named the mark, so that the other one is an error.
     insisted: bool = False
@@ -69,7 +81,7 @@ class NumberColumn:
         return amount
 
     def _from_text(self, text: str) -> Amount:
-        readings = self.readings[text]
+        readings = _readings(text)
         if not readings:
             raise CellError("is not a number")
         if self.mark and self.mark in readings:
@@ -83,23 +95,3 @@ class NumberColumn:
                 "give --decimal point or --decimal comma"
             )
         return next(iter(readings.values()))
-
-
-def number_columns(
-    texts: Mapping[str, Iterable[str]], given: DecimalMark | None, comma_separated: bool
-) -> dict[str, NumberColumn]:
-    """Each column's decimal mark is the one given, or else the one that its own numbers show, or
-    else the one that all the file's show. Failing those, commas between cells suggest a point."""
-    read = functools.cache(_readings)
-    readings = {name: {text: read(text) for text in column} for name, column in texts.items()}
-    shown = {
-        name: {mark for marks in column.values() if len(marks) == 1 for mark in marks}
-        for name, column in readings.items()
-    }
-    in_file = {mark for marks in shown.values() for mark in marks}
-    columns = {}
-    for name, column in readings.items():
-        marks = shown[name] or in_file
-        mark = given or (next(iter(marks)) if len(marks) == 1 else None)
-        columns[name] = NumberColumn(column, mark, bool(given), comma_separated and not marks)
-    return columns

@@ -1,201 +1,136 @@
-"""The table within a sheet: its header and its operations, without titles, totals and footers."""
+"""The table within a grid: its records, and its columns by their role."""
 
-import bisect
-import itertools
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from robustfab_client.files.answers import ESSENTIAL, Settings
-from robustfab_client.files.findings import CellError, Findings
-from robustfab_client.files.grids.cells import (
-    Cell,
-    Row,
-    Unreadable,
-    column_letters,
-    quoted,
-    stands_for_nothing,
-)
-from robustfab_client.files.records.headers import (
-    HEADER_WITHIN,
-    Heading,
-    best_header,
-    is_row_of_units,
-    match_columns,
-    with_units,
-)
-from robustfab_client.wording import listing
-
-Value = TypeVar("Value")
-
-MOST_ORDERS = 50_000
-MOST_OPERATIONS = 500_000
-
-_TOTAL = re.compile(
-    r"(.+ |sub-?)?totals?( \(.*\))?:?|(sum|summe|gesamt|totale|totaal):?", re.IGNORECASE
-)
+from robustfab_client.files.grids.delimited import HEADER_WITHIN
+from robustfab_client.files.grids.grid import Grid
+from robustfab_client.files.records.alignment import aligned
+from robustfab_client.files.records.columns import NOWHERE, Column, Source
+from robustfab_client.files.records.headers import Header, read_header, settle_rivals, split_header
+from robustfab_client.files.records.numbers import marks_shown
+from robustfab_client.files.records.rows import Layout, find_records
+from robustfab_client.files.records.unit_columns import attach_units
+from robustfab_client.files.records.vocabulary import HARMLESS, Meaning, Vocabulary
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
-    headings: dict[str, Heading]
-    row_numbers: list[int]
-    columns: dict[str, tuple[Cell, ...]]
-    findings: Findings
+    source: Source
+    size: int
+    roles: dict[str, list[Column]]
+    # The columns without a role. Those that lost one to a rival keep their meaning.
+    spare: list[Column]
+    # For each record, the heading that it stands under. Empty if there are no headings.
+    sections: list[str] = field(default_factory=list)
 
-    def texts(self, name: str) -> list[str]:
-        """The different texts in a column."""
-        cells = dict.fromkeys(self.columns.get(name, ()))
-        return [cell for cell in cells if isinstance(cell, str) and cell]
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
 
-    def read(self, name: str, parse: Callable[[Cell], Value]) -> list[Value | None]:
-        """A column's values, with None for a blank or a fault. Each content is parsed once."""
-        if name not in self.columns:
-            return [None] * len(self.row_numbers)
-        cells = self.columns[name]
-        values: dict[Cell, Value] = {}
-        faults: dict[Cell, str] = {}
-        may_be_waived = name not in (*ESSENTIAL, "tool", "product")
-        for cell in set(cells):
-            if isinstance(cell, Unreadable):
-                faults[cell] = cell.reason
-            elif cell != "" and not (may_be_waived and stands_for_nothing(cell)):
-                try:
-                    values[cell] = parse(cell)
-                except CellError as error:
-                    faults[cell] = str(error)
-        for number, cell in zip(self.row_numbers, cells, strict=True) if faults else ():
-            if cell in faults:
-                self.fault(number, name, f"{quoted(cell)} {faults[cell]}")
-        return list(map(values.get, cells))
+    def __getitem__(self, role: str) -> Column:
+        return self.roles[role][0]
 
-    def cell(self, row: int, name: str) -> Cell:
-        return self.columns[name][bisect.bisect_left(self.row_numbers, row)]
+    def get(self, role: str) -> Column | None:
+        return self.roles[role][0] if role in self.roles else None
 
-    def fault(self, row: int, name: str, text: str) -> None:
-        self.findings.fault(f"row {row}, {self.headings[name]}: {text}")
+    def all(self, role: str) -> list[Column]:
+        return self.roles.get(role, [])
 
+    def columns(self) -> Iterator[Column]:
+        for columns in self.roles.values():
+            yield from columns
+        yield from self.spare
 
-def find_table(
-    rows: Iterable[Row], separator: str | None, settings: Settings, findings: Findings
-) -> Table:
-    """`separator` is that of a CSV file, and None for a workbook."""
-    filled = (row for row in rows if row[1].count("") < len(row[1]))
-    top = list(itertools.islice(filled, HEADER_WITHIN))
-    if not top:
-        findings.refuse("every cell is empty")
-    _, start = best_header(top, settings)
-    if units := [row for row in top[start + 1 : start + 2] if is_row_of_units(row)]:
-        top[start : start + 2] = [with_units(top[start], units[0])]
-    header = top[start]
-    headings = match_columns(header, settings, findings)
-    findings.note_rows([number for number, _ in top[:start]], "above the header, so not read")
+    def assign(self, column: Column, role: str, trait: str = "") -> Column:
+        self.release(column)
+        self.spare.remove(column)
+        self.roles.setdefault(role, []).append(column.meaning_now(role, trait))
+        return self.roles[role][-1]
 
-    body = _aligned(itertools.chain(top[start + 1 :], filled), header, separator, findings)
-    order, indices = headings["order"].index, [heading.index for heading in headings.values()]
-    numbers, kept, orders = [], [], set()
-    for number, cells in _operations(body, header, headings, findings):
-        numbers.append(number)
-        kept.append([cells[index] for index in indices])
-        orders.add(cells[order] or None)
-        if len(orders) - (None in orders) > MOST_ORDERS:
-            findings.refuse(f"row {number} passes the limit of {MOST_ORDERS:,} orders")
-        if len(kept) > MOST_OPERATIONS:
-            findings.refuse(f"row {number} passes the limit of {MOST_OPERATIONS:,} operations")
-    if not kept:
-        findings.stop_if_faulty()
-        findings.refuse(f"there are no orders below the header in row {header[0]}")
-    columns = dict(zip(headings, zip(*kept, strict=True), strict=True))
-    return Table(headings, numbers, columns, findings)
+    def release(self, column: Column) -> None:
+        for role, columns in list(self.roles.items()):
+            if column in columns:
+                columns.remove(column)
+                self.spare.append(column)
+            if not columns:
+                del self.roles[role]
+
+    def take(self, indices: Sequence[int]) -> "Table":
+        """These records, in this order. NOWHERE gives a blank one."""
+        taken: dict[int, list[int]] = {}
+
+        def narrowed(column: Column) -> Column:
+            if id(column.places) not in taken:
+                places = [*column.places, NOWHERE]
+                taken[id(column.places)] = list(map(places.__getitem__, indices))
+            return column.at(taken[id(column.places)])
+
+        return replace(
+            self,
+            size=len(indices),
+            roles={role: list(map(narrowed, columns)) for role, columns in self.roles.items()},
+            spare=list(map(narrowed, self.spare)),
+            sections=list(map([*self.sections, ""].__getitem__, indices)) if self.sections else [],
+        )
 
 
-def _aligned(
-    rows: Iterable[Row], header: Row, separator: str | None, findings: Findings
-) -> Iterator[Row]:
-    """Rows as wide as the header. In CSV, a wider one may have slipped out of its columns."""
-    width = len(header[1])
-    unnamed = [index for index, cell in enumerate(header[1]) if cell == ""]
-    strays: set[int] = set()
-    short, suspects, regular = [], [], False
-    for number, cells in rows:
-        if len(cells) < width:
-            short += [number] if separator and len(cells) > 1 else []
-            cells += [""] * (width - len(cells))
-        elif len(cells) == width:
-            regular = True
-        elif not separator:
-            strays.update(index for index in range(width, len(cells)) if cells[index] != "")
-        elif any(cells[width:]):
-            findings.fault(_too_wide(number, width, separator))
-            continue
-        elif separator == "," and _may_hold_a_split_number(cells):
-            suspects.append(number)
-        if unnamed:
-            strays.update(index for index in unnamed if cells[index] != "")
-        yield number, cells
-    # Where every row ends with a spare comma, that is only the habit of the program that wrote it.
-    for number in suspects if regular else ():
-        findings.fault(_too_wide(number, width, ","))
-    if suspects and not regular:
-        findings.note("the rows end with a spare comma: check that no number holds a bare comma")
-    findings.note_rows(short, "fewer cells than the header, so the last ones count as blank")
-    if strays:
-        letters = listing([column_letters(index) for index in sorted(strays)], 12)
-        findings.note(f"columns with no header, not used: {letters}")
+def find_table(grid: Grid, vocabulary: Vocabulary, source: Source) -> Table:
+    findings = source.findings
+    titles, header_row, below = split_header(grid.rows[:HEADER_WITHIN], vocabulary, source)
+    header = read_header(header_row[1], vocabulary, source)
+    source.header_row, source.headings = header_row[0], header.headings
+    source.separator, source.has_formats = grid.separator, grid.has_formats
+    settle_rivals(header, vocabulary, source)
+    findings.note_rows([number for number, _ in titles], "above the header, so not read")
+
+    body = list(aligned(below + grid.rows[HEADER_WITHIN:], header_row, grid.separator, findings))
+    rows, sections = find_records(body, header_row, titles, _layout(header, vocabulary), findings)
+    source.rows = [number for number, _ in rows]
+    findings.note_rows(list({*grid.hidden_rows} & {*source.rows}), "hidden, but read all the same")
+
+    width, places = len(header.headings), range(len(rows))
+    stored = zip(*(cells[:width] for _, cells in rows), [""] * width, strict=True)
+    columns = {
+        heading: Column(
+            source,
+            heading,
+            Meaning(HARMLESS) if heading in header.ignored else header.meanings.get(heading),
+            cells,
+            places,
+            grid.merged_from.get(heading.index, {}),
+            named=heading in header.named,
+        )
+        for heading, cells in zip(header.headings, stored, strict=True)
+        if heading.text or heading in header.named
+    }
+    roles = {
+        role: [
+            one if one.role == role else one.meaning_now(role)
+            for one in map(columns.__getitem__, headings)
+        ]
+        for role, headings in header.roles.items()
+    }
+    claimed = {heading for headings in header.roles.values() for heading in headings}
+    spare = [column for heading, column in columns.items() if heading not in claimed]
+    for role in roles.keys() & (vocabulary.measured | vocabulary.figures):
+        source.marks.update(*(marks_shown(column.stored_texts()) for column in roles[role]))
+    attach_units(roles, spare, vocabulary)
+    return Table(source, len(rows), roles, spare, sections)
 
 
-def _too_wide(number: int, width: int, separator: str) -> str:
-    return (
-        f"row {number} has more cells than the header's {width}: "
-        f"put quotes around a number or text that holds {separator!r}"
+def _layout(header: Header, vocabulary: Vocabulary) -> Layout:
+    def indices(roles: Sequence[str]) -> list[int]:
+        return [one.index for role in roles for one in header.roles.get(role, ())]
+
+    ids = indices([role for role in vocabulary.roles if role in vocabulary.ids])
+    # Only the first of the essential roles is sure to say what a record is about.
+    label = ids[0] if vocabulary.essential[0] in header.roles else min(ids, default=0)
+    unknown = [one.index for one in header.headings if one.text and one not in header.meanings]
+    if vocabulary.essential[0] not in header.roles and unknown[:1] == [0]:
+        label = 0
+    return Layout(
+        label,
+        details=[index for index in ids if index != label],
+        figures=indices(sorted(vocabulary.figures)),
+        known=sorted({label, *indices(vocabulary.roles)}),
     )
-
-
-def _may_hold_a_split_number(cells: list[Cell]) -> bool:
-    texts = list(map(str, cells))
-    has_decimals = any(re.fullmatch(r"\d*\.\d+", text) for text in texts)
-    return any(
-        whole.isdigit() and rest.isdigit() and (len(rest) == 3 or not has_decimals)
-        for whole, rest in itertools.pairwise(texts)
-    )
-
-
-def _operations(
-    rows: Iterable[Row], header: Row, headings: dict[str, Heading], findings: Findings
-) -> Iterator[Row]:
-    order, time = headings["order"].index, headings["time"].index
-    tool = headings["tool"].index if "tool" in headings else None
-    skipped: defaultdict[str, list[int]] = defaultdict(list)
-    # Words alone on a row are a footer only if no operation follows them.
-    pending: list[Row] = []
-    for number, cells in rows:
-        label = cells[order] or next(filter(None, cells), "")
-        text = label if isinstance(label, str) else ""
-        has_tool = tool is not None and cells[tool] not in ("", label)
-        alone = cells.count("") == len(cells) - 1
-        if cells[order] == header[1][order] and cells[time] == header[1][time]:
-            skipped["the header again"].append(number)
-        elif not has_tool and _TOTAL.fullmatch(text):
-            skipped["a total"].append(number)
-        elif (alone and text.startswith("# ")) or (
-            cells[time] == "" and _is_remark(cells, headings)
-        ):
-            skipped["a remark"].append(number)
-        elif alone and len(text.split()) > 1:
-            pending.append((number, cells))
-        elif text[:1] in "-=`" and not "".join(map(str, cells)).strip("-=+` "):
-            # A ruled line.
-            continue
-        else:
-            yield from pending
-            pending.clear()
-            yield number, cells
-    skipped["a footer"] = [number for number, _ in pending]
-    for what, numbers in skipped.items():
-        findings.note_rows(numbers, f"skipped as {what}")
-
-
-def _is_remark(cells: list[Cell], headings: dict[str, Heading]) -> bool:
-    return all(cells[heading.index] == "" for heading in headings.values())

@@ -1,0 +1,158 @@
+"""What the times are for: by the person's answer, the file's evidence, or the header."""
+
+from dataclasses import dataclass
+
+from robustfab_client.files.answers import SetupPer
+from robustfab_client.files.orders.evidence import Evidence, Witness, weigh_evidence
+from robustfab_client.files.orders.identity import OrderRows
+from robustfab_client.files.orders.quantities import Quantities
+from robustfab_client.files.orders.runs import Factors, confirm_factors, differ, read_factors
+from robustfab_client.files.orders.times import Step, Times, check_typed_clocks, read_times
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.durations import stated_measure
+from robustfab_client.files.records.measures import MINUTE, UNIT_NAMES, Per
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.words import tokens
+from robustfab_client.wording import number
+
+_CHOICES = "--time-per piece, --time-per order, or --time-per N for N pieces"
+
+
+@dataclass(frozen=True)
+class Timing:
+    times: Times
+    # For each step and row, how often the time is spent.
+    runs: list[list[float]]
+    # The rows whose time does not grow with the quantity.
+    fixed: list[bool | None]
+    # What the file's totals show about its setups.
+    setups: SetupPer | None
+
+
+def read_timing(rows: OrderRows, quantities: Quantities, unit: float | None) -> Timing:
+    table = rows.table
+    time = table["time"]
+    times, factors = read_times(table, unit), read_factors(table)
+    stated = _stated_basis(time)
+    in_pieces = stated if isinstance(stated, float | int) else 1
+    at_first = Quantities(quantities.ordered, quantities.ordered)
+    runs = {"piece": [factors.runs(in_pieces, one) for one in (quantities, at_first)]}
+    runs["order"] = [factors.runs(Per.ORDER, at_first)]
+    batch = table.get("batch_size")
+    if batch and batch.trait == "unsure" and not batch.named:
+        runs["single"] = [quantities.ordered]
+    evidence, unexplained = weigh_evidence(rows, times, runs)
+    shown = evidence.basis if evidence else None
+    for column in evidence.witness.columns if evidence else ():
+        column.use("check on the times")
+
+    matters = differ(runs["piece"][1], runs["order"][0])
+    per = _decide(table, stated, evidence) if matters or stated else 1
+    if unexplained:
+        _doubt_total(unexplained, time, is_settled=bool(stated))
+    if shown == "single" and batch:
+        table.release(batch)
+        factors = read_factors(table)
+    elif per is not Per.ORDER:
+        _settle_batches(table, per, factors, is_confirmed=shown == "piece")
+    if per is not Per.ORDER:
+        confirm_factors(table)
+        if "quantity" in table:
+            check_typed_clocks(time)
+    if evidence and evidence.unit not in (None, MINUTE) and not times.unit:
+        times = _in_unit_shown(table, times, evidence, unit, per)
+    for step in times.steps:
+        step.column.use(f"time {_in_words(_basis_of(step, time, per), table)}")
+    counts = [factors.runs(_basis_of(step, time, per), quantities) for step in times.steps]
+    return Timing(times, counts, factors.fixed, evidence.setups if evidence else None)
+
+
+def _stated_basis(time: Column) -> Per | float | None:
+    if given := time.source.answers.time_per:
+        return Per.ORDER if given == "order" else 1 if given == "piece" else float(given)
+    measure = stated_measure(time)
+    if measure.is_rate or time.trait == "piece":
+        return 1
+    return None if measure.per is Per.TIME else measure.per
+
+
+def _basis_of(step: Step, first: Column, per: Per | float) -> Per | float:
+    return per if step.column is first else _stated_basis(step.column) or per
+
+
+def _decide(table: Table, stated: Per | float | None, evidence: Evidence | None) -> Per | float:
+    time, shown = table["time"], evidence and evidence.basis
+    if stated and not (stated is Per.BATCH and shown == "order"):
+        is_contradicted = shown and (shown == "order") != (stated is Per.ORDER)
+        if evidence and is_contradicted and not time.source.answers.time_per:
+            time.ask(f"its header does not agree with {evidence.witness}: give {_CHOICES}")
+        return stated
+    if evidence and shown:
+        whole = shown == "order"
+        time.note(
+            f"{time.title} is taken for {'the whole order' if whole else 'one piece or batch'}, "
+            f"which agrees with {evidence.witness}"
+        )
+        return Per.ORDER if whole else 1
+    if time.trait == "order":
+        time.note(f"{time.title} is taken for the whole order; if not, give --time-per piece")
+        return Per.ORDER
+    if "base_quantity" in table or "batch_size" in table:
+        return 1
+    if time.trait == "unsure":
+        time.ask(f"is this time for one piece, or for the whole order? Give {_CHOICES}")
+    elif time.trait != "usual":
+        time.note(f"{time.title} is taken for one piece; if not, give --time-per order")
+    return 1
+
+
+def _settle_batches(
+    table: Table, per: Per | float, factors: Factors, *, is_confirmed: bool
+) -> None:
+    time, batch = table["time"], table.get("batch_size")
+    is_one_cycle = bool({"cycle", "shot", "zyklus", "ciclo"} & {*tokens(time.heading.text)})
+    if per is Per.BATCH and not (batch or is_one_cycle or "base_quantity" in table):
+        time.ask(
+            "how many pieces make one batch? Give --time-per order if the whole order does, "
+            "--time-per piece, --time-per N for N pieces, or --column batch_size=HEADER"
+        )
+    is_open = batch and batch.trait == "unsure" and not batch.named and per is not Per.BATCH
+    if batch and is_open and not is_confirmed and set(factors.batch) - {None, 1}:
+        batch.ask(
+            f"is {time.title} for this many pieces? If so, give --column batch_size={batch.title}; "
+            "if it is for one piece, give --time-per piece"
+        )
+
+
+def _doubt_total(total: Witness, time: Column, *, is_settled: bool) -> None:
+    words = f"{total} does not follow from the times, setups and quantities"
+    if is_settled:
+        time.note(f"{words}, and is not used")
+    else:
+        total.columns[0].ask(
+            f"{words}. To plan by it, give --column time={total} --time-per order; to plan by "
+            f"{time.title}, give {_CHOICES}"
+        )
+
+
+def _in_unit_shown(
+    table: Table, times: Times, evidence: Evidence, unit: float | None, per: Per | float
+) -> Times:
+    """Times for one piece that name no unit stay as they are: the shift is in their unit."""
+    words = f"the times are in {UNIT_NAMES[evidence.unit or MINUTE]}, as {evidence.witness} show"
+    if per is Per.ORDER:
+        table["time"].note(f"{words}. They are turned into minutes, the unit of --available-time")
+        return read_times(table, unit, evidence.unit)
+    table["time"].note(f"{words}, and so is --available-time")
+    return Times(times.steps, times.setups, evidence.unit)
+
+
+def _in_words(per: Per | float, table: Table) -> str:
+    size = table.get("batch_size") or table.get("base_quantity")
+    if per is Per.ORDER:
+        return "for the whole order"
+    if size:
+        return f"for the pieces in {size.title}"
+    if stated_measure(table["time"]).is_rate:
+        return "as a rate"
+    return "for one piece" if isinstance(per, Per) or per == 1 else f"for {number(per)} pieces"

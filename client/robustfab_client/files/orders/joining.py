@@ -1,0 +1,157 @@
+"""Giving each order the rows that other tables hold for it, or for its product."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.orders.identity import MOST_OPERATIONS, OrderRows, grouped, read_keys
+from robustfab_client.files.orders.sorting import has_quantities
+from robustfab_client.files.orders.statuses import UNLISTED
+from robustfab_client.files.records.columns import NOWHERE, Column
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import loosely
+from robustfab_client.wording import listing
+
+# An operation's own figures replace those of its order.
+_SPECIFIC = ("quantity", "remaining", "made", "operation", "machine")
+_ADDED_UP = ("setup", "tool", "status")
+# In a table of products, these are about the product's stock or its record, not about an order.
+_ONLY_OF_ORDERS = ("status", "remaining", "made", "due", "start", "end", "weight")
+
+
+def join_details(rows: OrderRows, details: Sequence[Table]) -> OrderRows:
+    # Times come first, since they bring the operations by which tools may be listed.
+    pending = sorted(details, key=lambda table: ("time" not in table, "order" not in table))
+    while links := [(table, keys) for table in pending if (keys := _shared_keys(rows, table))]:
+        table, keys = links[0]
+        pending = [one for one in pending if one is not table]
+        if _adds_something(rows.table, table, keys):
+            rows = _join(rows, table, keys)
+    return rows
+
+
+def _shared_keys(rows: OrderRows, other: Table) -> list[str]:
+    table = rows.table
+    by_operation = ["operation"] * ("operation" in table and "operation" in other)
+    if "order" in other:
+        return ["order", *by_operation]
+    for ours, theirs in (("routing",) * 2, ("product",) * 2, ("product", "routing")):
+        if ours in table and theirs in other and _overlap(table[ours], other[theirs]):
+            other.roles.setdefault(ours, [other[theirs].meaning_now(ours)])
+            return [ours, *by_operation]
+    return [] if "product" in other or "routing" in other else by_operation
+
+
+def _overlap(ours: Column, theirs: Column) -> bool:
+    return ours.role == theirs.role == "product" or bool({*ours.contents} & {*theirs.contents})
+
+
+def _adds_something(table: Table, other: Table, keys: Sequence[str]) -> bool:
+    if "time" in table and "time" in other:
+        if other.source.file != table["time"].source.file:
+            ours, theirs = table["time"], other["time"]
+            theirs.ask(
+                f"{ours.source} has times too, in {ours.heading}. Say which not to use, as in "
+                f'--ignore-column "{ours.source.sheet or ours.source.file}!{ours.heading.text}"'
+            )
+            other.source.findings.stop_if_faulty()
+        return False
+    offered = other.roles.keys() - {*keys, "product", "operation", "machine"}
+    if keys[0] != "order":
+        offered -= {*_ONLY_OF_ORDERS, "quantity"}
+    brings_keys = "product" in other and "product" not in table
+    return brings_keys or any(role not in table or role in _ADDED_UP for role in offered)
+
+
+def _join(rows: OrderRows, other: Table, keys: Sequence[str]) -> OrderRows:
+    table = rows.table
+    ours = rows.ids if keys[0] == "order" else rows.texts(keys[0])
+    theirs = read_keys(other, keys[0])
+    table[keys[0]].source.uses.setdefault(table[keys[0]].heading, keys[0])
+    ours = _as_spelt_there(ours, theirs, other[keys[0]])
+    if keys[0] == "order":
+        _check_unlisted(table, other, ours, theirs)
+    if len(keys) > 1:
+        other["operation"].use("operation")
+        ours = _paired(ours, rows.texts("operation"))
+        theirs = _paired(theirs, OrderRows(other, []).texts("operation"))
+    found = grouped(theirs)
+    matches = [found.get(key or "", (NOWHERE,)) for key in ours]
+    if sum(map(len, matches)) > 2 * MOST_OPERATIONS:
+        raise InputError(
+            f"{other.source}: the orders pass the limit of {MOST_OPERATIONS:,} operations"
+        )
+    left = rows.take([index for index, match in enumerate(matches) for _ in match])
+    right = other.take([index for match in matches for index in match])
+    _combine(left.table, right, keys)
+    return left
+
+
+def _paired(owners: Sequence[str | None], steps: Sequence[str | None]) -> list[str | None]:
+    return [f"{owner}\n{loosely(step or '')}" for owner, step in zip(owners, steps, strict=True)]
+
+
+def _as_spelt_there(
+    ours: Sequence[str | None], theirs: Iterable[str | None], column: Column
+) -> list[str | None]:
+    """One export may have kept the zeros of 00123, and the other lost them."""
+    known = set(filter(None, theirs))
+    alike = grouped(map(loosely, names := list(known)))
+    renamed = {}
+    for key in dict.fromkeys(filter(None, ours)):
+        if key not in known and len(alike.get(loosely(key), ())) == 1:
+            renamed[key] = names[alike[loosely(key)][0]]
+    if pairs := [f"{quoted(there)} for {quoted(here)}" for here, there in renamed.items()]:
+        column.note(f"taken for the same, though spelt differently: {listing(pairs, 5)}")
+    return [renamed.get(key or "", key) for key in ours]
+
+
+def _check_unlisted(
+    table: Table, other: Table, ours: Sequence[str | None], theirs: Sequence[str | None]
+) -> None:
+    listed = set(ours)
+    unlisted = [quoted(key) for key in dict.fromkeys(theirs) if key and key not in listed]
+    if not unlisted:
+        return
+    words = f"these orders are not in {table.source}"
+    is_whole = has_quantities(other) and "time" in other
+    if is_whole and other.source.answers.open_statuses.get(UNLISTED, True):
+        other["order"].ask(
+            f"{words}: {listing(unlisted, 5)}. To leave them out, give --status {UNLISTED}=closed; "
+            "to plan them, leave that list out, with --ignore-sheet if it is a sheet"
+        )
+    else:
+        other["order"].note(f"{words}, so they are left out: {listing(unlisted, 5)}")
+
+
+def _combine(table: Table, other: Table, keys: Sequence[str]) -> None:
+    by_order = keys[0] == "order"
+    table.spare += other.spare
+    for role, columns in other.roles.items():
+        if role in keys:
+            continue
+        if not by_order and role in _ONLY_OF_ORDERS:
+            table.spare += columns
+        elif not by_order and role == "quantity":
+            # In a routing, this is not how many to make.
+            table.spare += [replace(column, meaning=None) for column in columns]
+        elif role not in table or role in _ADDED_UP:
+            table.roles[role] = table.all(role) + [_as_detail(one, other) for one in columns]
+        elif role in _SPECIFIC and "time" in other:
+            table.spare += table.roles[role]
+            table.roles[role] = columns
+        else:
+            table.spare += columns
+
+
+def _as_detail(column: Column, table: Table) -> Column:
+    """A table of products knows nothing of an order, so its times cannot be for a whole one."""
+    if "order" in table or not column.meaning:
+        return column
+    if column.role == "setup" and "operation" in table and "time" in table:
+        return replace(column, meaning=column.meaning._replace(trait="operation"))
+    if column.role == "time" and column.trait == "order":
+        trait = "usual" if "batch_size" in table else "unsure"
+        return replace(column, meaning=column.meaning._replace(trait=trait))
+    return column

@@ -1,0 +1,129 @@
+"""How often a row's time is spent: once for each piece, for each batch, or for the whole order."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell, as_text
+from robustfab_client.files.orders.quantities import Quantities
+from robustfab_client.files.records import words
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.durations import stated_measure
+from robustfab_client.files.records.measures import Per, split_measure
+from robustfab_client.files.records.numbers import is_number
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import as_answer
+
+# In place of a number of pieces.
+_WHOLE_ORDER = math.inf
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What the columns beside a time say about it, for each row."""
+
+    base: list[float | None]
+    batch: list[float | None]
+    repeats: list[float | None]
+    fixed: list[bool | None]
+
+    def runs(self, per: Per | float, quantities: Quantities) -> list[float]:
+        """A base quantity is a mere scale, but a batch takes its time even if it is not full."""
+        runs = []
+        for left, ordered, base, batch, repeats, fixed in zip(
+            quantities.left,
+            quantities.ordered,
+            self.base,
+            self.batch,
+            self.repeats,
+            self.fixed,
+            strict=True,
+        ):
+            if fixed:
+                count = 1.0
+            elif per is Per.ORDER or base == _WHOLE_ORDER:
+                count = left / ordered
+            elif batch and batch != 1:
+                count = math.ceil(round(left / batch, 9))
+            else:
+                count = left / (base or (1 if isinstance(per, Per) else per))
+            runs.append(count if repeats is None or per is Per.ORDER else count * repeats)
+        return runs
+
+
+def sort_factor_columns(table: Table) -> None:
+    """Some headers leave open what the column is, and its content or its neighbours decide."""
+    if fixed := table.get("fixed"):
+        is_a_time = fixed.heading.measure.seconds or any(
+            as_text(cell) not in words.YES and as_text(cell) not in words.NO and is_number(cell)
+            for cell in fixed.contents
+        )
+        if is_a_time:
+            table.assign(fixed, "setup", "operation")
+    for column in [one for one in table.spare if one.trait == "lot" and "batch_size" not in table]:
+        if "quantity" in table and column.cells != table["quantity"].cells:
+            table.assign(column, "batch_size", "unsure")
+    time = table["time"]
+    # Pieces per hour already allow for a mould's cavities, and shots per hour do not.
+    counts_pieces = time.heading.measure.is_rate or time.trait == "piece"
+    says_piece = counts_pieces or stated_measure(time).per == 1
+    for column in (*table.all("batch_size"), *table.all("base_quantity")):
+        overruled = says_piece and column.role == "batch_size"
+        if not column.named and (overruled or table.source.answers.time_per):
+            table.release(column)
+
+
+def read_factors(table: Table) -> Factors:
+    def read(role: str) -> list[float | None]:
+        column = table.get(role)
+        return column.peek(functools.partial(_count, column)) if column else [None] * table.size
+
+    fixed: list[bool | None] = [None] * table.size
+    if "fixed" in table:
+        fixed = table["fixed"].read(as_answer)
+    if any(fixed):
+        table["fixed"].use("marks a time that is spent once")
+    return Factors(read("base_quantity"), read("batch_size"), read("repeats"), fixed)
+
+
+def confirm_factors(table: Table) -> None:
+    """Once it is clear that the times are not for whole orders, these columns count."""
+    time = table["time"].title
+    for role, purpose in (
+        ("base_quantity", f"the pieces that {time} is for"),
+        (
+            "batch_size",
+            f"the pieces made at once in {time}; a part batch takes as long as a full one",
+        ),
+        ("repeats", f"how often {time} is spent on each piece"),
+    ):
+        if column := table.get(role):
+            counts = column.read(functools.partial(_count, column))
+            if set(counts) - {None, 1}:
+                column.note(f"{column.title} is taken for {purpose}")
+
+
+def _count(column: Column, cell: Cell) -> float:
+    if column.role == "base_quantity" and not is_number(cell):
+        return _pieces_named(as_text(cell))
+    value, unit = column.amount(cell)
+    if value < 0 or (unit and unit != "x" and words.pieces_in(unit) != 1):
+        raise CellError("must be a number, and not negative")
+    # Programs write 0 where nobody has set a size. No repeats, though, means no work.
+    return value if value or column.role == "repeats" else 1
+
+
+def _pieces_named(text: str) -> float:
+    """ "piece", "per 100" or "per order"."""
+    per = split_measure(text)[1].per or split_measure(f"per {text}")[1].per
+    if per is Per.ORDER or words.key(text) in ("fixed", "fix", "once"):
+        return _WHOLE_ORDER
+    if per is None or isinstance(per, Per):
+        raise CellError('must be a number of pieces, "piece" or "order"')
+    return per
+
+
+def differ(first: Sequence[float], second: Sequence[float]) -> bool:
+    return any(not math.isclose(one, other) for one, other in zip(first, second, strict=True))

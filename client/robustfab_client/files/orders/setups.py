@@ -1,0 +1,77 @@
+"""Each order's setup: one for the order, or one for each of its operations."""
+
+from collections.abc import Sequence
+
+from robustfab_client.files.answers import SetupPer
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.orders.basis import Timing
+from robustfab_client.files.orders.identity import OrderRows
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.measures import Per
+
+
+def order_setups(rows: OrderRows, timing: Timing) -> dict[str, float]:
+    setups = dict.fromkeys(rows.by_order, 0.0)
+    operations = rows.texts("operation")
+    for column, values in timing.times.setups:
+        given = {
+            order_id: _distinct(indices, column, values, operations)
+            for order_id, indices in rows.by_order.items()
+        }
+        several = {one: indices for one, indices in given.items() if len(indices) > 1}
+        per = _spent_per(column, values, several, rows, timing.setups) if several else None
+        column.use("setup" + (f", once for each {per}" if per else ""))
+        for order_id, indices in given.items():
+            if per is SetupPer.ORDER:
+                setups[order_id] += column.agreed(values, indices, f"order {quoted(order_id)}") or 0
+            else:
+                setups[order_id] += sum(values[index] or 0 for index in indices)
+    return setups
+
+
+def _distinct(
+    indices: Sequence[int],
+    column: Column,
+    values: Sequence[float | None],
+    operations: Sequence[str | None],
+) -> list[int]:
+    """The rows that give a setup, but not again in a merged cell or for a second tool."""
+    cells = {column.origins[index]: index for index in reversed(indices) if values[index]}
+    if len(cells) < 2:
+        return list(cells.values())
+    steps = {
+        (step, values[index]) if (step := operations[index]) and step.isdigit() else index: index
+        for index in cells.values()
+    }
+    return sorted(steps.values())
+
+
+def _spent_per(
+    column: Column,
+    values: Sequence[float | None],
+    several: dict[str, list[int]],
+    rows: OrderRows,
+    shown: SetupPer | None,
+) -> SetupPer:
+    if given := column.source.answers.setup_per:
+        return given
+    is_even = all(len({values[index] for index in indices}) == 1 for indices in several.values())
+    if column.heading.measure.per is Per.ORDER:
+        return SetupPer.ORDER
+    if shown is SetupPer.ORDER and is_even:
+        return SetupPer.ORDER
+    if shown is SetupPer.OPERATION or column.trait == "operation" or not is_even:
+        column.note("each operation has its own setup, and an order's setups are added up")
+        return SetupPer.OPERATION
+    if "operation" in rows.table:
+        order_id = next(iter(several))
+        column.ask(
+            f"order {quoted(order_id)} has the same setup on each of its operations. Is it spent "
+            "on each, or once? Give --setup-per operation or --setup-per order"
+        )
+    else:
+        column.note(
+            "a setup that stands on several rows of an order is spent once; if it is spent on "
+            "each, give --setup-per operation"
+        )
+    return SetupPer.ORDER

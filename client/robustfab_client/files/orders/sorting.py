@@ -1,0 +1,95 @@
+"""What each table is: a list of orders, more about their work, or a list of tools."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.records.reading import headers_of, is_called
+from robustfab_client.files.records.tables import Table
+from robustfab_client.wording import listing
+
+_OF_PRODUCTS = ("product", "routing", "operation")
+
+
+@dataclass(frozen=True)
+class SortedTables:
+    # Several lists, such as one file for each week, are planned together.
+    order_lists: list[Table]
+    # By order, product or operation.
+    details: list[Table]
+    tool_tables: list[Table]
+
+
+def has_times(table: Table) -> bool:
+    return "time" in table or "total_time" in table
+
+
+def has_quantities(table: Table) -> bool:
+    return "quantity" in table or "remaining" in table
+
+
+def sort_tables(tables: Sequence[Table]) -> SortedTables:
+    order_lists = _order_lists(tables)
+    rest = [table for table in tables if not any(table is one for one in order_lists)]
+    # The sheets that --sheet has passed over.
+    rest = [
+        table for table in rest if "order" not in table or _kind(table) != _kind(order_lists[0])
+    ]
+    details = [one for one in rest if any(role in one for role in ("order", *_OF_PRODUCTS))]
+    tool_tables = [one for one in rest if "tool" in one and not any(one is d for d in details)]
+    return SortedTables(order_lists, details, tool_tables)
+
+
+def _kind(table: Table) -> tuple[bool, bool, bool]:
+    """The higher, the more likely it is the list of orders, and not more about them."""
+    quantities, times = has_quantities(table), "time" in table
+    if quantities:
+        return True, not times and "operation" not in table, times
+    return False, "product" in table and not times and "tool" not in table, times
+
+
+def _order_lists(tables: Sequence[Table]) -> list[Table]:
+    chosen = [one for one in tables if is_called(one.source.sheet, [one.source.answers.sheet])]
+    pool = chosen or tables
+    candidates = [table for table in pool if "order" in table] or _lists_of_products(pool)
+    if not candidates:
+        best = max(pool, key=lambda table: (_kind(table), len(table.roles)))
+        refuse_for_lack(best, "order")
+    # A sheet that lacks nothing is the one, whatever summaries stand beside it.
+    whole = [one for one in candidates if has_quantities(one) and "time" in one]
+    kind = max(map(_kind, whole if len(whole) > 1 else candidates))
+    lists = [table for table in candidates if _kind(table) == kind]
+    for file in {table.source.file for table in lists}:
+        if len(sheets := [one.source.sheet or "" for one in lists if one.source.file == file]) > 1:
+            raise InputError(
+                f"{file}: several sheets hold orders ({listing(list(map(quoted, sheets)), 12)}): "
+                "choose with --sheet"
+            )
+    return lists
+
+
+def _lists_of_products(tables: Sequence[Table]) -> list[Table]:
+    """With no order ids, a list that starts with the product has one order for each."""
+    lists = [one for one in tables if "product" in one and one["product"].heading.index == 0]
+    if not lists or not any(map(has_quantities, lists)):
+        return []
+    table = max(lists, key=_kind)
+    product = table["product"]
+    table.roles["order"] = [product.meaning_now("order")]
+    product.note(f"there is no column for the order, so each {product.title} is one order")
+    return [table]
+
+
+def refuse_for_lack(table: Table, role: str) -> None:
+    present = {
+        "order": "order" in table,
+        "quantity": has_quantities(table),
+        "time": has_times(table),
+    }
+    absent = [name for name, found in present.items() if not found]
+    elsewhere = ", or add the file with the routings" * (role == "time" and "product" in table)
+    table.source.findings.refuse(
+        f"no column for the {', '.join(absent)}; {headers_of(table.source)}. "
+        f"Rename a column, or give --column {role}=HEADER{elsewhere}"
+    )

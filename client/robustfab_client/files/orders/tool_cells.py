@@ -1,0 +1,150 @@
+"""The tools that a column names on each row: one, a list, or by a mark in a matrix."""
+
+import functools
+import itertools
+import re
+from collections.abc import Sequence
+
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell, as_text, quoted, some_of
+from robustfab_client.files.records import words
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import (
+    as_answer,
+    as_id,
+    has_lost_digits,
+    shape,
+    stands_for_nothing,
+)
+from robustfab_client.wording import listing
+
+Tools = tuple[str, ...]
+
+MARK = "mark"
+_SURE_SEPARATORS = ";|\n"
+_CODE = re.compile(r"[^\W\d]{1,4}[-_]?\d[\w.-]*")
+_FALSE = words.Words("false, falsch, faux, falso")
+
+
+def find_matrix(table: Table) -> None:
+    """Columns of marks side by side are tools, if their headers or their number say so."""
+    tools, times = table.all("tool"), {column.heading for column in table.all("time")}
+    if len(tools) > 1 and all(_holds_marks(one) or one.heading in times for one in tools):
+        table.roles["tool"] = [column.meaning_now("tool", MARK) for column in tools]
+    if tools or "tool" in table.source.answers.columns:
+        return
+    run = mark_columns(table)
+    texts = [column.heading.text for column in run]
+    are_codes = sum(any(map(str.isdigit, text)) for text in texts) > len(texts) / 2
+    are_crosses = not any(len(as_text(cell)) > 1 for one in run for cell in one.contents)
+    marked = sum(map(any, zip(*(one.peek(as_answer) for one in run), strict=True)))
+    if marked and (are_codes or (len(run) > 2 and are_crosses and marked > 0.8 * table.size)):
+        for column in run:
+            table.assign(column, "tool", MARK)
+        run[0].note(f"these columns of marks are taken for tools: {some_of(texts)}")
+
+
+def mark_columns(table: Table) -> list[Column]:
+    """The longest run of spare columns that hold nothing but marks, if it has two or more."""
+    runs: list[list[Column]] = []
+    for column in table.spare:
+        if not column.meaning and column.source is table.source and _holds_marks(column):
+            if not runs or runs[-1][-1].heading.index + 1 != column.heading.index:
+                runs.append([])
+            runs[-1].append(column)
+    longest = max(runs, key=len, default=[])
+    return longest if len(longest) > 1 else []
+
+
+def _holds_marks(column: Column) -> bool:
+    texts = (as_text(cell).removesuffix(".0") for cell in column.contents)
+    return all(text in words.YES or text in words.NO for text in texts)
+
+
+def read_tools(column: Column) -> list[Tools]:
+    if column.trait == MARK:
+        column.use("a tool, marked where it is needed")
+        marks = column.read(lambda cell: as_text(cell).removesuffix(".0") not in words.NO)
+        return [(column.heading.text,) if mark else () for mark in marks]
+    separators = _separators(column)
+    tools = column.read(functools.partial(_tools, separators))
+    if nothing := [
+        quoted(c) for c in dict.fromkeys(column.cells) if _is_no_tool(c) and len(as_text(c)) > 1
+    ]:
+        column.note(f"taken for no tool: {listing(nothing, 5)}")
+    return [found or () for found in tools]
+
+
+def _is_no_tool(cell: Cell) -> bool:
+    return stands_for_nothing(cell) or (isinstance(cell, str) and cell in _FALSE)
+
+
+def _tools(separators: str, cell: Cell) -> Tools:
+    parts = _split(cell, separators) if isinstance(cell, str) and separators else [cell]
+    ids = [as_id(part) for part in parts if not _is_no_tool(part)]
+    if any(map(has_lost_digits, ids)):
+        raise CellError("is a long id that a spreadsheet has rounded: format the column as text")
+    return tuple(dict.fromkeys(ids))
+
+
+def _split(text: str, separators: str) -> list[str]:
+    if is_listed := bool(re.fullmatch(r"\[.*\]|\{.*\}", text, re.DOTALL)):
+        text = text[1:-1]
+    parts = re.split(f"[{re.escape(separators)}]", text)
+    return [name for part in parts if (name := part.strip(" '\"" if is_listed else None))]
+
+
+def _separators(column: Column) -> str:
+    given = column.source.answers.tool_separator
+    if given is not None:
+        return given
+    texts = [cell for cell in column.contents if isinstance(cell, str)]
+    alone = set(map(as_text, column.contents))
+    found = ""
+    for separator in ";|\n,+/ ":
+        texts_with = [text for text in texts if separator in text]
+        if not texts_with:
+            continue
+        lists = [_split(text, separator) for text in texts_with]
+        is_list = separator in _SURE_SEPARATORS or _are_lists(lists, separator, alone, column)
+        if is_list is None:
+            column.ask(
+                f"is {quoted(texts_with[0])} one tool or several? Give --tool-separator none, "
+                f'or --tool-separator "{separator}"'
+            )
+        elif is_list:
+            found += separator
+            if found == separator:
+                column.note(
+                    f"{quoted(texts_with[0])} and cells like it are taken for several tools; if "
+                    "not, give --tool-separator none"
+                )
+            texts = [part for text in texts for part in _split(text, separator)]
+    if not found and any(text[0] + text[-1] == "[]" for text in texts):
+        return ";"
+    return found
+
+
+def _are_lists(
+    lists: Sequence[Sequence[str]], separator: str, alone: set[str], column: Column
+) -> bool | None:
+    """None if the cells may as well be names, such as "End mill, 10 mm"."""
+    parts = {part for one in lists for part in one}
+    are_codes = all(map(_CODE.fullmatch, parts))
+    are_numbers = all(map(str.isdigit, parts))
+    is_plural = column.trait == "list" or column.role == "tool_set"
+    recur = bool(parts & alone)
+    if separator in "/ ":
+        is_series = (are_codes and len(set(map(shape, parts))) == 1) or (are_numbers and is_plural)
+        if (are_codes or are_numbers) and (recur or (is_plural and is_series)):
+            return True
+        return None if is_series or (separator == "/" and recur) else False
+    # "Drill 8,5" has a decimal comma.
+    joints = [(a[-1], b[0]) for one in lists for a, b in itertools.pairwise(one)]
+    in_numbers = all((a + b).isdigit() for a, b in joints) and not any(", " in x for x in alone)
+    if separator == "," and in_numbers and not are_numbers:
+        return False
+    if is_plural or are_codes or recur or (are_numbers and max(map(len, lists)) > 2):
+        return True
+    return None
