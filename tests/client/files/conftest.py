@@ -1,7 +1,12 @@
+import shlex
+
 import openpyxl
 import pytest
+from google.protobuf import json_format
+from typer.testing import CliRunner
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
+from robustfab_client.cli import app
 from robustfab_client.commands.orders import OrderFlags
 from robustfab_client.files.findings import InputError
 
@@ -31,3 +36,46 @@ def refusal(read):
         return "\n".join(caught.value.args)
 
     return refusal
+
+
+@pytest.fixture
+def shown(tmp_path):
+    """The problem that `robustfab read` finds. In the text, a "/" at the start of a line begins
+    the next file, and flags follow " -- "."""
+
+    def shown(text):
+        text, _, flags = text.partition(" -- ")
+        paths = []
+        for number, content in enumerate(text.split("\n/")):
+            paths.append(path := tmp_path / f"{number}.csv")
+            path.write_text(content, "utf-8")
+        arguments = ["read", *map(str, paths), *shlex.split(flags), "--json"]
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        return json_format.Parse(done.stdout, SelectBatchRequest()).problem
+
+    return shown
+
+
+@pytest.fixture
+def asked(shown):
+    def asked(text):
+        with pytest.raises(InputError) as caught:
+            shown(text)
+        return "\n".join(caught.value.args)
+
+    return asked
+
+
+def minutes_of(problem):
+    return {
+        order.id: order.setup_time + order.quantity * sum(one.time for one in order.operations)
+        for order in problem.orders
+    }
+
+
+def tools_of(problem):
+    needs = {
+        one.id: {*one.tool_ids, *(op.tool_id for op in one.operations)} for one in problem.orders
+    }
+    assert set().union(*needs.values()) - {""} == {tool.id for tool in problem.tools}
+    return {order_id: " ".join(sorted(tools - {""})) for order_id, tools in needs.items()}
