@@ -11,6 +11,7 @@ from tests.servers import Server
 
 SUITES = [
     "calls",
+    "reading",
     "batching",
     "loading",
     "folders",

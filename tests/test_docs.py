@@ -33,6 +33,14 @@ def test_the_guide_to_budgets_runs_and_its_table_is_true(server, tmp_path):
     assert (tmp_path / "price.html").exists()
 
 
+def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    [block] = blocks("docs/spreadsheets.md", "sh")
+    read, planned = (run(*shlex.split(line)[1:], cwd=tmp_path) for line in block.splitlines())
+    assert re.search(r"WO-102 +40 +165 +25", read.stdout)
+    assert planned.returncode == 0, planned.stderr
+
+
 def test_the_library_example_runs():
     [script] = blocks("docs/models.md", "python")
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

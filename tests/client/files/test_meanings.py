@@ -6,7 +6,6 @@ import pytest
 
 from tests.client.files.conftest import minutes_of, tools_of
 
-# A "/" at the start of a line begins the next file. Flags follow " -- ".
 TIMES = {
     "for 100 pieces": ("order,qty,time (min/100)\nA,250,8", {"A": 20}),
     "for 1,000 pieces": ('order,qty,"Run min per 1,000 pcs"\nA,250,8', {"A": 2}),
@@ -79,8 +78,8 @@ TIMES = {
         {"A": 35, "B": 18},
     ),
     "one setup, as the total shows": (
-        "order,op,qty,setup,time,Order minutes\nA,10,10,5,1,35\nA,20,10,5,2,35",
-        {"A": 35},
+        "order,op,qty,setup,time,Order minutes\nA,10,10,5,1,35\nA,20,10,5,2,35\nB,10,2,5,1,7",
+        {"A": 35, "B": 7},
     ),
     "setups answered": (
         "order,op,qty,setup,time\nA,1,1,5,1\nA,2,1,5,2 -- --setup-per operation",
@@ -164,7 +163,8 @@ PROGRAMS = {
     "ERPNext work orders": (
         "ID,Item To Manufacture,Qty To Manufacture,Manufactured Qty,Status,Stock UOM,"
         "Operation (Operations),Time (Operations),Batch Size (Operations)\n"
-        "W1,Gear,10,0,Not Started,Nos,Mill,40,1\n,,,,,,Drill,20,1\nW2,Hub,5,5,Completed,Nos,Mill,9,1",
+        "W1,Gear,10,0,Not Started,Nos,Mill,40,1\n,,,,,,Drill,20,1\n"
+        "W2,Hub,5,5,Completed,Nos,Mill,9,1",
         {"W1": 60},
     ),
     "Odoo manufacturing orders": (

@@ -5,9 +5,12 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
+from pyxlsbwriter import XlsbWriter
 
 from robustfab_client.files.findings import InputError
+from tests.client.files.conftest import minutes_of, tools_of
 
 HEAD = ["order", "quantity", "time"]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -155,3 +158,69 @@ def test_shared_texts_in_several_fonts_and_over_many_rows(read):
             target.writestr(name, source.read(name).replace(b"</Relationships>", link))
         target.writestr("xl/texts.xml", f"<sst>{''.join(texts)}</sst>")
     assert ids(read(file.getvalue())) == [f"P{n}" for n in range(2000)]
+
+
+def test_minutes_and_seconds_typed_into_a_workbook(read, refusal):
+    book = workbook(HEAD, ["A", 2, time(4, 30)])
+    book.active["C2"].number_format = "h:mm"
+    assert "--unit time=mm:ss" in refusal(book)
+    assert minutes_of(read(book, unit=["time=mm:ss"])) == {"A": 9}
+    assert minutes_of(read(book, unit=["time=h:mm"])) == {"A": 540}
+    book.active["C1"] = "time (mm:ss)"
+    book.active.append(["B", 2, timedelta(hours=25, minutes=30)])
+    assert minutes_of(read(book)) == {"A": 9, "B": 51}
+
+
+def test_true_minutes_and_seconds_stay_as_they_are(read):
+    book = workbook(["order", "time (mm:ss)"], ["A", time(0, 4)])
+    book.active["B2"].number_format = "mm:ss"
+    assert minutes_of(read(book)) == {"A": 4}
+
+
+def test_a_merged_setup_counts_once(read):
+    book = workbook([*HEAD, "op", "setup"], ["A", 1, 1, "Mill", 5], ["A", 1, 2, "Tap"])
+    book.active.merge_cells("E2:E3")
+    assert minutes_of(read(book)) == {"A": 8}
+
+
+def test_sheets_are_joined_and_the_rest_are_noted(read, capsys):
+    book = workbook(["Read me"])
+    for name, rows in {
+        "Tools": [["Tool", "Size"], ["T1", 3]],
+        "Routings": [["Part", "Op", "Tool", "Cycle time"], ["Gear", 10, "T1", 2]],
+        "Orders": [["Job", "Part", "Qty"], ["A", "Gear", 4]],
+        "Machines": [["Machine", "Hours"], ["M1", "many"]],
+    }.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    problem = read(book)
+    assert (minutes_of(problem), tools_of(problem)) == ({"A": 8}, {"A": "T1"})
+    assert problem.tools[0].slots == 3
+    notes = capsys.readouterr().err
+    assert 'sheets not used: "Sheet"' in notes
+    assert 'sheet "Machines": not used' in notes
+
+
+def test_an_old_workbook_keeps_its_formats_and_merged_cells(read):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Orders")
+    for column, header in enumerate([*HEAD, "deviation", "tool"]):
+        sheet.write(0, column, header)
+    for column, (value, shown) in enumerate([(7, "000"), (2, "0"), (4, "0"), (0.25, "0%")]):
+        sheet.write_merge(1, 2, column, column, value, xlwt.easyxf(num_format_str=shown))
+    sheet.write(1, 4, "T1")
+    sheet.write(2, 4, "T2")
+    book.save(file := io.BytesIO())
+    problem = read(file.getvalue(), name="orders.xls")
+    assert (minutes_of(problem), tools_of(problem)) == ({"007": 8}, {"007": "T1 T2"})
+    assert problem.orders[0].operations[0].deviation == 1
+
+
+def test_a_binary_workbook(read, refusal, tmp_path):
+    with XlsbWriter(str(path := tmp_path / "written.xlsb")) as writer:
+        writer.add_sheet("Orders")
+        writer.write_sheet([[*HEAD, "deviation"], ["A", 2, 1.5, 0.25], [17, 1, 4, 0.5]])
+    assert "may be percentages" in refusal(path.read_bytes(), name="orders.xlsb")
+    problem = read(path.read_bytes(), name="orders.xlsb", unit=["deviation=min"])
+    assert minutes_of(problem) == {"A": 3, "17": 4}

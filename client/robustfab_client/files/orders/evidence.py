@@ -74,7 +74,9 @@ def weigh_evidence(
             if seen := [value for index in indices if (value := values[index])]:
                 heard += 1
                 agreeing.update(set(_agreeing(witness, seen, expected, times.unit)))
-        if evidence := _verdict(witness, agreeing, heard):
+        # Any column may agree with one order by chance.
+        is_telling = witness.declared or len(set(witness.values) - {None, 0}) > 1
+        if is_telling and (evidence := _verdict(witness, agreeing, heard)):
             return evidence, None
         if heard and witness.columns[0].role == "total_time":
             unexplained = witness

@@ -108,6 +108,8 @@ def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
     if "time" not in table:
         refuse_for_lack(table, "time")
     sort_factor_columns(table)
+    if "operation" in table:
+        table["operation"].use("operation")
     return open_rows(rows)
 
 

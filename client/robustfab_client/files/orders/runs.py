@@ -31,6 +31,8 @@ class Factors:
 
     def runs(self, per: Per | float, quantities: Quantities) -> list[float]:
         """A base quantity is a mere scale, but a batch takes its time even if it is not full."""
+        if per == 1 and {*self.base, *self.batch, *self.repeats, *self.fixed} == {None}:
+            return quantities.left
         runs = []
         for left, ordered, base, batch, repeats, fixed in zip(
             quantities.left,

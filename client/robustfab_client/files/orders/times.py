@@ -40,6 +40,8 @@ def read_times(table: Table, unit: float | None = None, bare: float | None = Non
     literal = len(table.all("time")) == 1
     read = {one: read_durations(one, literal=literal and one.role == "time") for one in columns}
     _check_remarks(columns)
+    for column in table.all("deviation"):
+        _check_lost_percent(column, read[column])
     _follow_the_time(table["time"], read)
     met = {one.seconds for column in read.values() for one in set(column) if one and one.value}
     unit = unit or (bare and MINUTE) or _own_unit(table["time"], columns)
@@ -122,6 +124,17 @@ def _check_remarks(columns: Sequence[Column]) -> None:
             )
         else:
             column.note(f'times are taken in "{measure.remark}", and so is --available-time')
+
+
+def _check_lost_percent(column: Column, deviations: Sequence[Duration | None]) -> None:
+    """Where number formats are lost, 20% arrives as 0.2."""
+    values = [one.value for one in set(deviations) if one and one.value and not one.seconds]
+    is_answered = "deviation" in column.source.answers.units
+    if not column.source.has_formats and not is_answered and values and max(values) <= 1:
+        column.ask(
+            "this workbook's number formats cannot be read, so these may be percentages. Save it "
+            "as .xlsx; or if they are times, give their unit, as in --unit deviation=min"
+        )
 
 
 def _note_unit(time: Column, unit: float | None, read: dict[Column, list[Duration | None]]) -> None:

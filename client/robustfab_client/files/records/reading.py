@@ -1,6 +1,7 @@
 """The tables in some files: one for each text file, and for each sheet that seems to hold one."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from robustfab_client.files.answers import Answers
@@ -10,7 +11,7 @@ from robustfab_client.files.grids.delimited import HEADER_WITHIN
 from robustfab_client.files.grids.grid import Sheet
 from robustfab_client.files.grids.sheets import open_sheets
 from robustfab_client.files.records.columns import Source
-from robustfab_client.files.records.headers import Score, best_header, columns_called
+from robustfab_client.files.records.headers import best_header, columns_called
 from robustfab_client.files.records.tables import Table, find_table
 from robustfab_client.files.records.vocabulary import Vocabulary
 from robustfab_client.wording import listing
@@ -19,17 +20,16 @@ from robustfab_client.wording import listing
 def read_tables(
     paths: Sequence[Path], vocabulary: Vocabulary, answers: Answers, findings: Findings
 ) -> list[Table]:
-    def score(rows: list[Row], path: Path, sheet: str | None = None) -> Score:
-        return best_header(rows, vocabulary, Source(str(path), sheet, answers, Findings()))[0]
+    def score(path: Path, sheet: str | None, rows: list[Row]) -> tuple[int, ...]:
+        source = Source(str(path), sheet, answers, Findings())
+        (essential, roles, filled), place = best_header(rows, vocabulary, source)
+        return essential, roles, -place if roles else 0, filled
 
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("the same file is given twice")
     books = {
         path: open_sheets(
-            path,
-            answers.encoding,
-            lambda rows, path=path: score(rows, path),  # type: ignore[misc]
-            findings.about(str(path)),
+            path, answers.encoding, functools.partial(score, path, None), findings.about(str(path))
         )
         for path in paths
     }
@@ -39,19 +39,8 @@ def read_tables(
         about = findings.about(str(path))
         chosen = list(_wanted(sheets, answers, about))
         if len(chosen) > 1:
-            scores = [score(s.read(HEADER_WITHIN).rows, path, s.name) for s in chosen]
-            least = min(max(score[1] for score in scores), 1)
-            likely = [
-                sheet
-                for sheet, (_, roles, filled) in zip(chosen, scores, strict=True)
-                if filled and (roles >= least or is_called(sheet.name, [answers.sheet]))
-            ]
-            idle = [
-                s for s, score in zip(chosen, scores, strict=True) if score[2] and s not in likely
-            ]
-            if idle:
-                about.note(f"sheets not used: {_names(idle)}")
-            chosen = likely
+            scores = {one: score(path, one.name, one.read(HEADER_WITHIN).rows) for one in chosen}
+            chosen = _with_a_header(scores, answers, about)
         grids = [(sheet, grid) for sheet in chosen if (grid := sheet.read(None)).rows]
         if not grids:
             about.refuse("every cell is empty" if len(sheets) == 1 else "no sheet is left to read")
@@ -61,6 +50,17 @@ def read_tables(
             tables.append(find_table(grid, vocabulary, source))
     _check_column_flags([table.source for table in tables], answers)
     return tables
+
+
+def _with_a_header(
+    scores: Mapping[Sheet, tuple[int, ...]], answers: Answers, findings: Findings
+) -> list[Sheet]:
+    """If none has one, all are kept, so that the refusal can show what they hold."""
+    filled = [sheet for sheet, score in scores.items() if any(score)]
+    likely = [one for one in filled if scores[one][1] or is_called(one.name, [answers.sheet])]
+    if likely and (idle := [sheet for sheet in filled if sheet not in likely]):
+        findings.note(f"sheets not used: {_names(idle)}")
+    return likely or filled
 
 
 def is_called(name: str | None, choices: Iterable[str | None]) -> bool:

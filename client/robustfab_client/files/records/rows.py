@@ -14,6 +14,7 @@ from robustfab_client.files.records.numbers import is_number
 from robustfab_client.files.records.values import shape
 
 _GROUP = re.compile(r"(.+) \((\d+)\)")
+_PLAIN_ID = re.compile(r"\S*\d\S*")
 _RULE = re.compile(r"[-=_`*+ ]+")
 
 
@@ -47,14 +48,14 @@ def find_records(
     shapes: Counter[str] = Counter()
     for label, times in labels.items():
         shapes[shape(label)] += times
+    plain_ids = set(filter(_PLAIN_ID.fullmatch, labels))
     groups = _group_rows(rows, layout)
     kept: list[Row] = []
     sections: list[str] = []
     section, sums = "", _Sums(layout)
     for place, (number, cells) in enumerate(rows):
         label = as_text(cells[layout.label] or next(filter(None, cells), ""))
-        is_usual = label in labels and label.isalnum() and not label.isalpha()
-        if is_usual and any(cells[index] for index in layout.details):
+        if label in plain_ids and _is_filled(cells, layout):
             what = None
         elif place in groups:
             what, section = "the heading of a group", groups[place]
@@ -83,6 +84,11 @@ def find_records(
     for what, numbers in skipped.items():
         findings.note_rows(numbers, f"skipped as {what}")
     return Records(kept, sections if any(sections) else [])
+
+
+def _is_filled(cells: Sequence[Cell], layout: Layout) -> bool:
+    """Most rows have an id and every detail, and need no closer look."""
+    return len(layout.details) > 1 and all(map(cells.__getitem__, layout.details))
 
 
 def _is_figure(cell: Cell) -> bool:

@@ -81,6 +81,11 @@ def find_table(grid: Grid, vocabulary: Vocabulary, source: Source) -> Table:
     source.header_row, source.headings = header_row[0], header.headings
     source.separator, source.has_formats = grid.separator, grid.has_formats
     settle_rivals(header, vocabulary, source)
+    if not grid.has_formats:
+        findings.note(
+            "its number formats cannot be read, so ids lose any zeros that a format adds, and a "
+            "formula's error counts as a blank"
+        )
     findings.note_rows([number for number, _ in titles], "above the header, so not read")
 
     body = list(aligned(below + grid.rows[HEADER_WITHIN:], header_row, grid.separator, findings))

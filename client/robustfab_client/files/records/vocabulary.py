@@ -13,7 +13,8 @@ from robustfab_client.files.records.measures import Measure, Per, split_measure
 # The role of a header that is known to have no bearing on a plan.
 HARMLESS = "harmless"
 
-_GERMAN_NUMBER = re.compile(r"s?(nummer|nummern|nr)$")
+# As in JOBNO and Auftragsnummer.
+_JOINED_ID = re.compile(r"(s?nummern?|s?nr|number|num|no|id|code)$")
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ class Vocabulary:
         yield _Guess(_name(stem), roles)
         plain = [word for word in stem if word not in words.QUALIFIERS]
         yield _Guess(_name(plain), roles, 1)
-        unnumbered = [word for word in plain if not word.isdecimal()]
+        unnumbered = [word for word in plain if not (word.isdecimal() and len(word) < 4)]
         if len(unnumbered) > 1 and len(unnumbered[-1]) == 1:
             unnumbered.pop()
         yield _Guess(_name(unnumbered), self.numbered & (roles or self.numbered))
@@ -124,7 +125,7 @@ class Vocabulary:
             bare = [word for word in unnumbered if word not in words.ID]
             ids = self.ids & self.numbered if unnumbered != plain else self.ids
             yield _Guess(_name(bare), ids)
-            yield _Guess(_GERMAN_NUMBER.sub("", _name(bare)), ids)
+            yield _Guess(_JOINED_ID.sub("", _name(bare)), ids)
             yield _Guess(_name([word for word in bare if word not in words.NAME]), ids, 1)
         # Odoo heads a related record's field "Work Orders/Work Center".
         if "/" in stem:
