@@ -34,7 +34,7 @@ class AnswerFlags:
     sheet: Annotated[str | None, _flag("The sheet with the orders.", metavar="NAME")] = None
     column: Annotated[
         list[str] | None,
-        _flag("A column's header, or none to do without. Repeatable.", metavar="time=HEADER"),
+        _flag("A column's header; leave it out to do without. Repeatable.", metavar="time=HEADER"),
     ] = None
     encoding: Annotated[str | None, _flag("A CSV file's encoding.", metavar="cp1252")] = None
     decimal: Annotated[DecimalMark | None, _flag("The decimal mark.")] = None

@@ -9,6 +9,7 @@ from tests.client.files.conftest import minutes_of, tools_of
 TIMES = {
     "for 100 pieces": ("order,qty,time (min/100)\nA,250,8", {"A": 20}),
     "for 1,000 pieces": ('order,qty,"Run min per 1,000 pcs"\nA,250,8', {"A": 2}),
+    "for a thousand": ("order,qty,setup (h),Run Hrs/M\nA,500,1,20", {"A": 11}),
     "je Stück": ("Auftrag;Menge;Zeit je Stück in min\nA;4;2,5", {"A": 10}),
     "per order": ("order,qty,Minutes per order\nA,4,30", {"A": 30}),
     "only a total": ("order,qty,Total time (min)\nA,4,30", {"A": 30}),
@@ -236,6 +237,24 @@ TABLES = {
         {"Gear": 6, "Hub": 4},
     ),
     "two weeks": ("order,qty,time (min)\nA,1,1\n/order,qty,time (h)\nB,1,1", {"A": 1, "B": 60}),
+    "through a table of routings": (
+        "order,product,qty\nA,1,2\n/routing,op,time\n1,10,9\n2,10,3\n/product,routing\n1,2\n2,1",
+        {"A": 6},
+    ),
+    "revisions": (
+        "order,part,rev,qty\nA,Gear,B,2\n/part,rev,op,time\nGear,A,10,9\nGear,B,10,3",
+        {"A": 6},
+    ),
+    "one of two machines": (
+        "order,part,qty\nA,Gear,2\n/part,operation_sequence,machine,setup,time\n"
+        "Gear,1,M1,5,3\nGear,1,M2,8,4\nGear,2,M3,1,1 -- --repeated-times once",
+        {"A": 19},
+    ),
+    "a setup for each batch": (
+        "product,units,batch_size\nGear,25,10\n/product,run_min_per_unit,setup_min_per_batch\n"
+        "Gear,2,5",
+        {"Gear": 65},
+    ),
     "a closed order needs no routing": (
         "order,product,qty,status\nA,Gear,2,Open\nB,Cam,1,Closed\n/product,time\nGear,3",
         {"A": 6},
@@ -319,6 +338,9 @@ def test_a_deviation_follows_its_time(shown):
 
 # Each with words of the question, and flags that answer it.
 QUESTIONS = [
+    ("order,qty,time,statut\nA,1,1,Ferme\nB,1,1,Fermé", '"Ferme" still', "--status Ferme=open"),
+    ("job,part,qty\nA,P,1\n/part,rev,time\nP,1,2\nP,2,3", "follow any", "--ignore-column rev"),
+    ("job,part,qty\nA,P,1\nB,Q,1\n/part,time\nP,2", "no operations", "--status unrouted=closed"),
     ("order,qty,Planned hours\nA,4,30", "or for the whole order?", "--time-per order"),
     ("order,qty,cycle time,batch size\nA,4,3,2", "for this many pieces?", "--time-per piece"),
     ("order,qty,run time,total time\nA,4,3,50", "does not follow", "--time-per piece"),

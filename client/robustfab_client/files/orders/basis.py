@@ -6,7 +6,13 @@ from robustfab_client.files.answers import SetupPer
 from robustfab_client.files.orders.evidence import Evidence, Witness, weigh_evidence
 from robustfab_client.files.orders.identity import OrderRows
 from robustfab_client.files.orders.quantities import Quantities
-from robustfab_client.files.orders.runs import Factors, confirm_factors, differ, read_factors
+from robustfab_client.files.orders.runs import (
+    Factors,
+    batch_of_times,
+    confirm_factors,
+    differ,
+    read_factors,
+)
 from robustfab_client.files.orders.times import Step, Times, check_typed_clocks, read_times
 from robustfab_client.files.records.columns import Column
 from robustfab_client.files.records.durations import stated_measure
@@ -38,7 +44,7 @@ def read_timing(rows: OrderRows, quantities: Quantities, unit: float | None) -> 
     at_first = Quantities(quantities.ordered, quantities.ordered)
     runs = {"piece": [factors.runs(in_pieces, one) for one in (quantities, at_first)]}
     runs["order"] = [factors.runs(Per.ORDER, at_first)]
-    batch = table.get("batch_size")
+    batch = batch_of_times(table)
     if batch and batch.trait == "unsure" and not batch.named:
         runs["single"] = [quantities.ordered]
     evidence, unexplained = weigh_evidence(rows, times, runs)
@@ -97,7 +103,7 @@ def _decide(table: Table, stated: Per | float | None, evidence: Evidence | None)
     if time.trait == "order":
         time.note(f"{time.title} is taken for the whole order; if not, give --time-per piece")
         return Per.ORDER
-    if "base_quantity" in table or "batch_size" in table:
+    if "base_quantity" in table or batch_of_times(table):
         return 1
     if time.trait == "unsure":
         time.ask(f"is this time for one piece, or for the whole order? Give {_CHOICES}")
@@ -109,7 +115,7 @@ def _decide(table: Table, stated: Per | float | None, evidence: Evidence | None)
 def _settle_batches(
     table: Table, per: Per | float, factors: Factors, *, is_confirmed: bool
 ) -> None:
-    time, batch = table["time"], table.get("batch_size")
+    time, batch = table["time"], batch_of_times(table)
     is_one_cycle = bool({"cycle", "shot", "zyklus", "ciclo"} & {*tokens(time.heading.text)})
     if per is Per.BATCH and not (batch or is_one_cycle or "base_quantity" in table):
         time.ask(
@@ -148,7 +154,7 @@ def _in_unit_shown(
 
 
 def _in_words(per: Per | float, table: Table) -> str:
-    size = table.get("batch_size") or table.get("base_quantity")
+    size = batch_of_times(table) or table.get("base_quantity")
     if per is Per.ORDER:
         return "for the whole order"
     if size:

@@ -40,14 +40,14 @@ def ask_about_spare_columns(table: Table) -> None:
             f"do the columns from here to {series[-1].title} name tools? If so, give "
             f"--column tool={first}:{last}; if not, give --column tool="
         )
+    doubted: dict[str, list[Column]] = {}
     for column in (one for one in spare if one not in series):
-        role = (
-            misspelt_role(column, table)
-            or _role_by_content(column, table)
-            or _hinted_role(column, table)
-        )
-        if role and role not in waived:
-            column.source.findings.fault(_question(column, role, table))
+        role = misspelt_role(column, table) or _role_by_content(column, table)
+        if (role := role or _hinted_role(column, table)) and role not in waived:
+            doubted.setdefault(role, []).append(column)
+    for role, columns in doubted.items():
+        for column in columns:
+            column.source.findings.fault(_question(column, role, table, columns))
 
 
 def _series(table: Table, spare: list[Column]) -> list[Column]:
@@ -109,6 +109,9 @@ def _hinted_role(column: Column, table: Table) -> str | None:
         hinted.insert(0, "time")
     if "tool" in hinted and not are_figures:
         return "tool"
+    in_routing = column.source is not table["order"].source and "machine" in table
+    if "operation" in hinted and "operation" not in table and in_routing:
+        return "operation"
     if "status" in hinted and "status" not in table:
         return "status"
     if not are_figures or values <= {0}:
@@ -132,7 +135,7 @@ def _hinted_role(column: Column, table: Table) -> str | None:
     return "quantity" if "quantity" in hinted or (is_for_a_piece and are_counts) else None
 
 
-def _question(column: Column, role: str, table: Table) -> str:
+def _question(column: Column, role: str, table: Table, alike: list[Column]) -> str:
     title, otherwise = (
         column.title,
         f"if it has no bearing on the plan, give --ignore-column {column.title}",
@@ -145,7 +148,7 @@ def _question(column: Column, role: str, table: Table) -> str:
             f"--column remaining={title}; {otherwise}"
         )
     if role in ("time", "setup", "tool") and role in table:
-        both = " + ".join(one.heading.text for one in (*table.all(role), column))
+        both = " + ".join(one.heading.text for one in (*table.all(role), *alike))
         more = "another tool" if role == "tool" else f"more {role}"
         return f'is {column.heading} {more}? If so, give --column {role}="{both}"; {otherwise}'
     name = role.replace("_", " ")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from robustfab_client.files.findings import InputError
-from robustfab_client.files.grids.cells import quoted
+from robustfab_client.files.grids.cells import quoted, some_of
 from robustfab_client.files.orders.identity import MOST_OPERATIONS, OrderRows, grouped, read_keys
 from robustfab_client.files.orders.sorting import has_quantities
 from robustfab_client.files.orders.statuses import UNLISTED
@@ -23,28 +23,43 @@ _ONLY_OF_ORDERS = ("status", "remaining", "made", "due", "start", "end", "weight
 def join_details(rows: OrderRows, details: Sequence[Table]) -> OrderRows:
     # Times come first, since they bring the operations by which tools may be listed.
     pending = sorted(details, key=lambda table: ("time" not in table, "order" not in table))
-    while links := [(table, keys) for table in pending if (keys := _shared_keys(rows, table))]:
-        table, keys = links[0]
-        pending = [one for one in pending if one is not table]
-        if _adds_something(rows.table, table, keys):
-            rows = _join(rows, table, keys)
+    while pending:
+        links = [(table, keys) for table in pending if (keys := _shared_keys(rows.table, table))]
+        if not links and not any(_take_routings_for_products(rows.table, one) for one in pending):
+            break
+        for table, keys in links[:1]:
+            pending = [one for one in pending if one is not table]
+            if _adds_something(rows.table, table, keys):
+                rows = _join(rows, table, keys)
+            elif "routing" in table and "product" in table and "time" not in table:
+                table["routing"].use("routing, which the orders give already")
     return rows
 
 
-def _shared_keys(rows: OrderRows, other: Table) -> list[str]:
-    table = rows.table
-    by_operation = ["operation"] * ("operation" in table and "operation" in other)
+def _shared_keys(table: Table, other: Table) -> list[str]:
+    def shared(*roles: str) -> list[str]:
+        return [role for role in roles if role in table and role in other]
+
     if "order" in other:
-        return ["order", *by_operation]
-    for ours, theirs in (("routing",) * 2, ("product",) * 2, ("product", "routing")):
-        if ours in table and theirs in other and _overlap(table[ours], other[theirs]):
-            other.roles.setdefault(ours, [other[theirs].meaning_now(ours)])
-            return [ours, *by_operation]
-    return [] if "product" in other or "routing" in other else by_operation
+        return shared("order", "operation")
+    for role in shared("routing", "product"):
+        if role == "product" or _overlap(table[role], other[role]):
+            return shared(role, "revision", "operation")
+    return [] if "product" in other or "routing" in other else shared("operation")
+
+
+def _take_routings_for_products(table: Table, other: Table) -> bool:
+    """Many shops give a routing the id of its product."""
+    product, routing = table.get("product"), other.get("routing")
+    if not product or not routing or "product" in other or not _overlap(product, routing):
+        return False
+    other.roles["product"] = [routing.meaning_now("product")]
+    routing.note(f"{routing.title} is taken for the {product.title} of {product.source}")
+    return True
 
 
 def _overlap(ours: Column, theirs: Column) -> bool:
-    return ours.role == theirs.role == "product" or bool({*ours.contents} & {*theirs.contents})
+    return not {*ours.contents}.isdisjoint(theirs.contents)
 
 
 def _adds_something(table: Table, other: Table, keys: Sequence[str]) -> bool:
@@ -57,7 +72,7 @@ def _adds_something(table: Table, other: Table, keys: Sequence[str]) -> bool:
             )
             other.source.findings.stop_if_faulty()
         return False
-    offered = other.roles.keys() - {*keys, "product", "operation", "machine"}
+    offered = other.roles.keys() - {*keys, "product", "revision", "operation", "machine"}
     if keys[0] != "order":
         offered -= {*_ONLY_OF_ORDERS, "quantity"}
     brings_keys = "product" in other and "product" not in table
@@ -72,10 +87,11 @@ def _join(rows: OrderRows, other: Table, keys: Sequence[str]) -> OrderRows:
     ours = _as_spelt_there(ours, theirs, other[keys[0]])
     if keys[0] == "order":
         _check_unlisted(table, other, ours, theirs)
-    if len(keys) > 1:
-        other["operation"].use("operation")
-        ours = _paired(ours, rows.texts("operation"))
-        theirs = _paired(theirs, OrderRows(other, []).texts("operation"))
+    for role in keys[1:]:
+        table[role].use(role)
+        other[role].use(role)
+        ours = _paired(ours, rows.texts(role))
+        theirs = _paired(theirs, OrderRows(other, []).texts(role))
     found = grouped(theirs)
     matches = [found.get(key or "", (NOWHERE,)) for key in ours]
     if sum(map(len, matches)) > 2 * MOST_OPERATIONS:
@@ -84,8 +100,24 @@ def _join(rows: OrderRows, other: Table, keys: Sequence[str]) -> OrderRows:
         )
     left = rows.take([index for index, match in enumerate(matches) for _ in match])
     right = other.take([index for match in matches for index in match])
+    if "revision" in right and "revision" not in keys:
+        _check_revisions(left, right["revision"])
     _combine(left.table, right, keys)
     return left
+
+
+def _check_revisions(rows: OrderRows, column: Column) -> None:
+    for order_id, indices in rows.by_order.items():
+        if (
+            len(revisions := dict.fromkeys(filter(None, map(column.cells.__getitem__, indices))))
+            > 1
+        ):
+            column.ask(
+                f"order {quoted(order_id)} could follow any of {some_of(revisions)}. Keep one in "
+                "this table, or give the orders such a column too. If all their operations are "
+                f"done, give --ignore-column {column.title}"
+            )
+            return
 
 
 def _paired(owners: Sequence[str | None], steps: Sequence[str | None]) -> list[str | None]:

@@ -8,6 +8,7 @@ from robustfab_client.files.answers import RepeatedTimes
 from robustfab_client.files.grids.cells import quoted
 from robustfab_client.files.orders.basis import Timing
 from robustfab_client.files.orders.identity import OrderRows
+from robustfab_client.files.orders.statuses import UNROUTED
 from robustfab_client.files.orders.tool_cells import Tools
 from robustfab_client.files.orders.tools import Tooling
 from robustfab_client.files.records.numbers import Amount
@@ -121,7 +122,11 @@ def _check_missing_times(rows: OrderRows, timing: Timing, tools: Sequence[Tools]
             step = operations[index]
             if not time.origins[index]:
                 owner = table.get("routing") or table.get("product") or table["order"]
-                owner.fault(index, f"{time.source} has no operations for order {quoted(order_id)}")
+                owner.fault(
+                    index,
+                    f"{time.source} has no operations for order {quoted(order_id)}: add them, "
+                    f"or give --status {UNROUTED}=closed to leave such orders out",
+                )
             elif (
                 timed
                 and tools[index]

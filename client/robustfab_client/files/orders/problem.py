@@ -26,7 +26,8 @@ def build_problem(
     tooling = read_tooling(table, tool_tables)
     tools = tooling.of_rows(table.size)
     timing = read_timing(rows, quantities, unit)
-    sizes, setups = order_quantities(rows, quantities.left, tools), order_setups(rows, timing)
+    sizes = order_quantities(rows, quantities.left, tools)
+    setups = order_setups(rows, timing, quantities.left)
 
     problem = BatchingProblem()
     for tool_id in dict.fromkeys(tool for row in dict.fromkeys(tools) for tool in row):

@@ -85,7 +85,7 @@ def _add_orders(reading: Reading, table: Table, kinds: SortedTables) -> None:
     rows = _rows_of_open_orders(table, kinds.details)
     rows, quantities = read_quantities(rows)
     if not rows.table.size:
-        findings.note("no order is open")
+        findings.note("no order is open. If a status was misread, give --status WORD=open")
         return
     rows.check_size()
     problem, reading.unit = build_problem(rows, quantities, kinds.tool_tables, reading.unit)
@@ -106,7 +106,7 @@ def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
         is_of_orders = "order" in total.source.uses.values()
         table.assign(total, "time", "order" if is_of_orders else "unsure")
     if "time" not in table:
-        refuse_for_lack(table, "time")
+        refuse_for_lack(table, "time", details)
     sort_factor_columns(table)
     if "operation" in table:
         table["operation"].use("operation")

@@ -10,7 +10,6 @@ from robustfab_client.files.grids.cells import Cell, as_text
 from robustfab_client.files.orders.quantities import Quantities
 from robustfab_client.files.records import words
 from robustfab_client.files.records.columns import Column
-from robustfab_client.files.records.durations import stated_measure
 from robustfab_client.files.records.measures import Per, split_measure
 from robustfab_client.files.records.numbers import is_number
 from robustfab_client.files.records.tables import Table
@@ -67,19 +66,27 @@ def sort_factor_columns(table: Table) -> None:
     for column in [one for one in table.spare if one.trait == "lot" and "batch_size" not in table]:
         if "quantity" in table and column.cells != table["quantity"].cells:
             table.assign(column, "batch_size", "unsure")
-    time = table["time"]
+    if (base := table.get("base_quantity")) and table.source.answers.time_per and not base.named:
+        table.release(base)
+
+
+def batch_of_times(table: Table) -> Column | None:
+    """The column with the size of the batch that a time is for, unless it is for one piece."""
+    time, batch = table["time"], table.get("batch_size")
     # Pieces per hour already allow for a mould's cavities, and shots per hour do not.
-    counts_pieces = time.heading.measure.is_rate or time.trait == "piece"
-    says_piece = counts_pieces or stated_measure(time).per == 1
-    for column in (*table.all("batch_size"), *table.all("base_quantity")):
-        overruled = says_piece and column.role == "batch_size"
-        if not column.named and (overruled or table.source.answers.time_per):
-            table.release(column)
+    measure = time.heading.measure
+    says_piece = measure.is_rate or measure.per == 1 or time.trait == "piece"
+    return None if says_piece or table.source.answers.time_per else batch
+
+
+def batch_counts(column: Column, pieces: Sequence[float]) -> list[float]:
+    sizes = column.read(functools.partial(_count, column))
+    pairs = zip(pieces, sizes, strict=True)
+    return [math.ceil(round(some / size, 9)) if size else 1 for some, size in pairs]
 
 
 def read_factors(table: Table) -> Factors:
-    def read(role: str) -> list[float | None]:
-        column = table.get(role)
+    def read(column: Column | None) -> list[float | None]:
         return column.peek(functools.partial(_count, column)) if column else [None] * table.size
 
     fixed: list[bool | None] = [None] * table.size
@@ -87,7 +94,8 @@ def read_factors(table: Table) -> Factors:
         fixed = table["fixed"].read(as_answer)
     if any(fixed):
         table["fixed"].use("marks a time that is spent once")
-    return Factors(read("base_quantity"), read("batch_size"), read("repeats"), fixed)
+    base, repeats = table.get("base_quantity"), table.get("repeats")
+    return Factors(read(base), read(batch_of_times(table)), read(repeats), fixed)
 
 
 def confirm_factors(table: Table) -> None:
@@ -101,7 +109,7 @@ def confirm_factors(table: Table) -> None:
         ),
         ("repeats", f"how often {time} is spent on each piece"),
     ):
-        if column := table.get(role):
+        if column := batch_of_times(table) if role == "batch_size" else table.get(role):
             counts = column.read(functools.partial(_count, column))
             if set(counts) - {None, 1}:
                 column.note(f"{column.title} is taken for {purpose}")

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 
-from robustfab_client.files.answers import SetupPer
+from robustfab_client.files.answers import RepeatedTimes, SetupPer
 from robustfab_client.files.grids.cells import quoted
 from robustfab_client.files.orders.basis import Timing
 from robustfab_client.files.orders.identity import OrderRows
+from robustfab_client.files.orders.runs import batch_counts
 from robustfab_client.files.records.columns import Column
 from robustfab_client.files.records.measures import Per
+from robustfab_client.files.records.tables import Table
 
 
-def order_setups(rows: OrderRows, timing: Timing) -> dict[str, float]:
+def order_setups(rows: OrderRows, timing: Timing, pieces: Sequence[float]) -> dict[str, float]:
     setups = dict.fromkeys(rows.by_order, 0.0)
     operations = rows.texts("operation")
-    for column, values in timing.times.setups:
+    for column, each in timing.times.setups:
+        values = _for_all_batches(column, each, rows.table, pieces)
         given = {
             order_id: _distinct(indices, column, values, operations)
             for order_id, indices in rows.by_order.items()
@@ -29,6 +32,20 @@ def order_setups(rows: OrderRows, timing: Timing) -> dict[str, float]:
     return setups
 
 
+def _for_all_batches(
+    column: Column, setups: list[float | None], table: Table, pieces: Sequence[float]
+) -> list[float | None]:
+    batch = table.get("batch_size")
+    if column.heading.measure.per is not Per.BATCH:
+        return setups
+    if not batch:
+        column.note(f"{column.title} is spent once, as if each order were one batch")
+        return setups
+    column.note(f"{column.title} is spent once for each {batch.title}")
+    counts = batch_counts(batch, pieces)
+    return [setup and setup * count for setup, count in zip(setups, counts, strict=True)]
+
+
 def _distinct(
     indices: Sequence[int],
     column: Column,
@@ -39,6 +56,9 @@ def _distinct(
     cells = {column.origins[index]: index for index in reversed(indices) if values[index]}
     if len(cells) < 2:
         return list(cells.values())
+    if column.source.answers.repeated_times is RepeatedTimes.ONCE:
+        longest_last = sorted(cells.values(), key=lambda index: values[index] or 0)
+        return sorted({operations[index]: index for index in longest_last}.values())
     steps = {
         (step, values[index]) if (step := operations[index]) and step.isdigit() else index: index
         for index in cells.values()

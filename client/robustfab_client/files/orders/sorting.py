@@ -81,14 +81,17 @@ def _lists_of_products(tables: Sequence[Table]) -> list[Table]:
     return [table]
 
 
-def refuse_for_lack(table: Table, role: str) -> None:
+def refuse_for_lack(table: Table, role: str, others: Sequence[Table] = ()) -> None:
     present = {
         "order": "order" in table,
         "quantity": has_quantities(table),
         "time": has_times(table),
     }
     absent = [name for name, found in present.items() if not found]
-    elsewhere = ", or add the file with the routings" * (role == "time" and "product" in table)
+    needs_routings = role == "time" and "product" in table and not others
+    elsewhere = ", or add the file with the routings" * needs_routings
+    for other in others:
+        table.source.findings.fault(f"beside it, {other.source}: {headers_of(other.source)}")
     table.source.findings.refuse(
         f"no column for the {', '.join(absent)}; {headers_of(table.source)}. "
         f"Rename a column, or give --column {role}=HEADER{elsewhere}"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from robustfab_client.files.findings import CellError
 from robustfab_client.files.grids.cells import Cell, as_text, quoted
 from robustfab_client.files.orders.identity import OrderRows
-from robustfab_client.files.orders.vocabulary import CLOSED, HELD, OPEN
+from robustfab_client.files.orders.vocabulary import CLOSED, CLOSED_AS_SPELT, HELD, OPEN
 from robustfab_client.files.records import words
 from robustfab_client.files.records.columns import Column
 from robustfab_client.files.records.moments import Moments, is_placeholder
@@ -18,6 +18,8 @@ from robustfab_client.wording import count, listing
 
 # The status of an order that has operations, but is not in the list of orders.
 UNLISTED = "unlisted"
+# That of an order which is in the list, but has no operations.
+UNROUTED = "unrouted"
 
 _OF_THE_ORDER = ("quantity", "product", "routing")
 _OF_EITHER = ("status", "remaining", "made")
@@ -30,7 +32,7 @@ def is_open(status: str, given: Mapping[str, bool]) -> bool | None:
     # Without the number of "3 - Released".
     name = re.sub(r"^\d+\W+|\W+\d+\W*$", "", status)
     codes = name.split() if name.isupper() and max(map(len, name.split())) <= 4 else []
-    if name in CLOSED or name in OPEN:
+    if name in CLOSED or name in OPEN or name.lower() in CLOSED_AS_SPELT:
         return name in OPEN
     if any(code in HELD or code in ("NOT", "NO") for code in codes):
         return None
@@ -93,6 +95,9 @@ def open_rows(rows: OrderRows) -> OrderRows:
                 why = column.heading.text if column.trait == "done" else column.cells[index]
                 closed.setdefault(index, quoted(why))
         column.use("status")
+    if given.get(UNROUTED) is False:
+        unrouted = (index for index, row in enumerate(table["time"].origins) if not row)
+        closed = dict.fromkeys(unrouted, "having no operations") | closed
     headings = {section: is_open(section, given) for section in set(table.sections)}
     closed |= {i: quoted(name) for i, name in enumerate(table.sections) if headings[name] is False}
     return leave_out(rows, closed)

@@ -24,6 +24,7 @@ Tools = tuple[str, ...]
 MARK = "mark"
 _SURE_SEPARATORS = ";|\n"
 _CODE = re.compile(r"[^\W\d]{1,4}[-_]?\d[\w.-]*")
+_RANGE = re.compile(r"([A-Za-z]+)\d+ ?- ?\1\d+")
 _FALSE = words.Words("false, falsch, faux, falso")
 
 
@@ -73,6 +74,8 @@ def read_tools(column: Column) -> list[Tools]:
         quoted(c) for c in dict.fromkeys(column.cells) if _is_no_tool(c) and len(as_text(c)) > 1
     ]:
         column.note(f"taken for no tool: {listing(nothing, 5)}")
+    if ranges := [cell for cell in column.contents if _RANGE.fullmatch(as_text(cell))]:
+        column.note(f"each of these is taken for one tool, not for a range: {some_of(ranges)}")
     return [found or () for found in tools]
 
 

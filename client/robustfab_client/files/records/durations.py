@@ -93,7 +93,7 @@ def as_duration(column: Column, measure: Measure, cell: Cell) -> Duration:
         return Duration(cell.seconds, 1)
     if isinstance(cell, str) and not cell.isdigit():
         if clock := _CLOCK.fullmatch(cell.lower()):
-            return Duration(_on_the_clock(clock, measure), 1)
+            return Duration(_on_the_clock(clock, measure, column.role), 1)
         if seconds := _in_parts(cell.lower()):
             return Duration(seconds, 1)
     value, word = column.amount(cell)
@@ -134,7 +134,7 @@ def _measured(value: float, unit: Measure) -> Duration:
     return Duration(value / pieces, unit.seconds, unit.is_percent)
 
 
-def _on_the_clock(clock: re.Match[str], measure: Measure) -> float:
+def _on_the_clock(clock: re.Match[str], measure: Measure, role: str) -> float:
     # "4:30 min" names the unit of its first part.
     leading = words.seconds_in(clock[5]) if clock[5] else None
     if clock[5] and leading not in (MINUTE, HOUR):
@@ -143,7 +143,7 @@ def _on_the_clock(clock: re.Match[str], measure: Measure) -> float:
     if not scale:
         raise CellError(
             'could be hours and minutes or minutes and seconds: add "(h:mm)" or "(mm:ss)" to the '
-            "header, or give a flag such as --unit time=mm:ss"
+            f"header, or give --unit {role}=h:mm or --unit {role}=mm:ss"
         )
     days, hours, minutes, seconds = (float(x.replace(",", ".")) for x in clock.groups("0")[:4])
     return days * DAY + scale * (hours * HOUR + minutes * MINUTE + seconds)

@@ -124,6 +124,9 @@ def _take_per(rest: list[str], measure: Measure) -> tuple[list[str], Measure]:
             return rest[:place], replace(measure, per=Per.ORDER)
         if count is None and noun in words.BATCH:
             return rest[:place], replace(measure, per=Per.BATCH)
+        # In "Hrs/M", M is a thousand.
+        if count is None and noun == "m" and place and seconds_in(rest[place - 1]):
+            return rest[:place], replace(measure, per=1000)
         if count is None and (seconds := seconds_in(noun)):
             return rest[:place], replace(measure, per=measure.per or Per.TIME, seconds=seconds)
     return rest, measure
