@@ -41,6 +41,7 @@ proto-check: $(READY)  ## Fail if the committed stubs are not what the .proto fi
 
 release-contract: $(READY)  ## At a release: make today's contract the one that later ones must keep
 	$(BIN)/buf build proto --exclude-source-info -o proto/released.binpb
+	$(BIN)/python -m tests.released > tests/released/surface.txt
 
 lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \

@@ -1,0 +1,3 @@
+from tests.released import surface
+
+print(*surface(), sep="\n")
