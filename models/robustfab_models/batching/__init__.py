@@ -1,14 +1,14 @@
 """Batching: which orders to run this shift. After Hwang and Shogan's part type selection."""
 
-from robustfab_models.batching.batch import (
+from robustfab_models.batching.evaluation import BatchEvaluation, evaluate_batch
+from robustfab_models.batching.problem import BatchingProblem, Budget, Order
+from robustfab_models.batching.result import (
     Batch,
     Conflict,
     Disruption,
     LeftOutOrder,
     LeftOutReason,
 )
-from robustfab_models.batching.evaluation import BatchEvaluation, evaluate_batch
-from robustfab_models.batching.problem import BatchingProblem, Budget, Order
 from robustfab_models.batching.risk import LargestBudget
 from robustfab_models.batching.rolling import BatchPlan, PlannedBatch, plan_batches
 from robustfab_models.batching.selection import BatchSelection, select_batch

@@ -3,9 +3,15 @@
 import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_sums
-from robustfab_models.batching.batch import Batch, Conflict, Disruption, LeftOutOrder, LeftOutReason
 from robustfab_models.batching.instance import Instance
 from robustfab_models.batching.problem import BatchingProblem
+from robustfab_models.batching.result import (
+    Batch,
+    Conflict,
+    Disruption,
+    LeftOutOrder,
+    LeftOutReason,
+)
 from robustfab_models.batching.tally import shrink_conflict, tally_of, use_with_each
 from robustfab_models.faults import listing, quoted
 from robustfab_models.shop import UNNAMED_TOOL

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustfab_models.batching.batch import Batch
 from robustfab_models.batching.description import describe, ids_of, missing, shortfalls
 from robustfab_models.batching.instance import instance_of
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.result import Batch
 from robustfab_models.batching.risk import LargestBudget, batch_risk, largest_budget
 from robustfab_models.faults import Faults, listing, quoted
 from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation

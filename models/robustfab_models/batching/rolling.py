@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robustfab_models.arrays import Ints, Mask
-from robustfab_models.batching.batch import Batch, Conflict, LeftOutOrder
 from robustfab_models.batching.description import (
     describe,
     explain_left_out,
@@ -19,6 +18,7 @@ from robustfab_models.batching.greedy import densest_first, filled
 from robustfab_models.batching.instance import Instance, instance_of
 from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.result import Batch, Conflict, LeftOutOrder
 from robustfab_models.batching.selection import check_selection
 from robustfab_models.solving import (
     DEFAULT_OPTIONS,

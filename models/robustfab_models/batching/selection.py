@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from robustfab_models.batching.batch import Batch, Conflict
 from robustfab_models.batching.description import describe, explain_left_out, refusal
 from robustfab_models.batching.instance import Instance, instance_of
 from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.targeting import TargetRisk, fresh_risk, meet_target
 from robustfab_models.faults import Faults
 from robustfab_models.risk import Risk

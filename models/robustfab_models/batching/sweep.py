@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from robustfab_models.arrays import Floats, Mask
-from robustfab_models.batching.batch import Batch, Conflict
 from robustfab_models.batching.description import describe, ids_of, refusal
 from robustfab_models.batching.instance import Instance, instance_of, with_budget
 from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.risk import batch_risk
 from robustfab_models.faults import Faults, quoted
 from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation

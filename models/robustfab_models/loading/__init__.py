@@ -1,15 +1,6 @@
 """Machine loading: tools and quantities by machine and period. After Sodhi, Askin and Sen."""
 
 from robustfab_models.loading.evaluation import LoadingEvaluation, evaluate_loading
-from robustfab_models.loading.plan import (
-    LoadingDisruption,
-    LoadingPlan,
-    MachineLoad,
-    Production,
-    Shortage,
-    ShortageReason,
-    ToolLoad,
-)
 from robustfab_models.loading.planning import PlannedLoading, plan_loading
 from robustfab_models.loading.problem import (
     LoadingBudget,
@@ -19,6 +10,15 @@ from robustfab_models.loading.problem import (
     PeriodBudget,
     WorkpieceBudget,
     WorkpieceOverride,
+)
+from robustfab_models.loading.result import (
+    LoadingDisruption,
+    LoadingPlan,
+    MachineLoad,
+    Production,
+    Shortage,
+    ShortageReason,
+    ToolLoad,
 )
 from robustfab_models.loading.sweep import (
     DroppedPieces,

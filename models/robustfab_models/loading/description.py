@@ -8,14 +8,14 @@ import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, tidy
 from robustfab_models.loading.instance import Instance
-from robustfab_models.loading.plan import (
+from robustfab_models.loading.problem import LoadingProblem
+from robustfab_models.loading.result import (
     LoadingDisruption,
     LoadingPlan,
     MachineLoad,
     Production,
     ToolLoad,
 )
-from robustfab_models.loading.problem import LoadingProblem
 from robustfab_models.loading.shortages import shortages
 from robustfab_models.shop import tool_ids
 

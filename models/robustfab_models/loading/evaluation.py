@@ -10,7 +10,6 @@ from robustfab_models.arrays import Floats, Mask
 from robustfab_models.faults import Faults, quoted
 from robustfab_models.loading.description import describe
 from robustfab_models.loading.instance import Instance, instance_of
-from robustfab_models.loading.plan import LoadingPlan, Production, ToolLoad
 from robustfab_models.loading.problem import (
     LoadingBudget,
     LoadingProblem,
@@ -19,6 +18,7 @@ from robustfab_models.loading.problem import (
     WorkpieceBudget,
     check_either_budget,
 )
+from robustfab_models.loading.result import LoadingPlan, Production, ToolLoad
 from robustfab_models.loading.risk import largest_budget, loading_risk
 from robustfab_models.loading.sharing import share_work
 from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation

@@ -6,13 +6,13 @@ from robustfab_models.faults import Faults
 from robustfab_models.loading.description import describe
 from robustfab_models.loading.instance import Instance, instance_of
 from robustfab_models.loading.optimisation import Choice, best_schedule
-from robustfab_models.loading.plan import LoadingPlan
 from robustfab_models.loading.problem import (
     LoadingBudget,
     LoadingProblem,
     WorkpieceBudget,
     check_either_budget,
 )
+from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options, Termination, conclude
 
 

@@ -10,7 +10,6 @@ from robustfab_models.arrays import tidy
 from robustfab_models.faults import Faults
 from robustfab_models.loading.instance import Instance, instance_of, with_budget
 from robustfab_models.loading.optimisation import Choice, best_schedule
-from robustfab_models.loading.plan import LoadingPlan
 from robustfab_models.loading.planning import planned
 from robustfab_models.loading.problem import (
     AnyBudget,
@@ -19,6 +18,7 @@ from robustfab_models.loading.problem import (
     WorkpieceBudget,
 )
 from robustfab_models.loading.reduction import most_pieces
+from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.loading.risk import loading_risk
 from robustfab_models.loading.settling import Schedule, settle
 from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation
