@@ -8,11 +8,12 @@ import numpy as np
 from benchmarks.bench import Bench, peak_megabytes, table, timed
 from robustfab.v1 import buffers_pb2
 from robustfab.v1.buffers_pb2 import FindBufferBoundsRequest
-from robustfab_models.buffers import evaluate_line, exact, find_buffer_bounds
-from robustfab_models.buffers.instance import Instance, instance_of
-from robustfab_models.buffers.patterns import lawful
-from robustfab_models.buffers.recursion import makespan
-from robustfab_models.solving import Clock
+from robustfab_models.buffers import evaluate_line, find_buffer_bounds
+from robustfab_models.buffers.solver.allocation import exact
+from robustfab_models.buffers.solver.instance import Instance, instance_of
+from robustfab_models.buffers.solver.patterns.generation import lawful
+from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.termination import Clock
 from robustfab_service.translation import arguments
 from tests import line_oracle
 from tests.cases import case

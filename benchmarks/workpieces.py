@@ -3,9 +3,9 @@
 from benchmarks.bench import Bench, table, timed
 from robustfab.v1.loading_pb2 import PlanLoadingRequest
 from robustfab.v1.solving_pb2 import TerminationReason
-from robustfab_models.loading.formulation import Formulation
-from robustfab_models.loading.instance import instance_of
-from robustfab_models.loading.reduction import most_pieces
+from robustfab_models.loading.solver.formulation import Formulation
+from robustfab_models.loading.solver.instance import instance_of
+from robustfab_models.loading.solver.reduction import most_pieces
 from tests.cases import case
 from tests.loading_oracle import as_model, check
 

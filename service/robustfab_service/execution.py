@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from robustfab_models.solving import DEFAULT_OPTIONS, Termination
+from robustfab_models.termination import DEFAULT_OPTIONS, Termination
 from robustfab_service.operations import OPERATIONS, Operation
 from robustfab_service.translation import arguments, fill
 
@@ -65,7 +65,7 @@ def warm_up(models: Sequence[str]) -> None:
 def run_task(task: Callable[..., Result], *task_arguments: Any) -> tuple[Result, bool]:
     """The task's result, and whether it left CBC running."""
     result = task(*task_arguments)
-    cbc = sys.modules.get("robustfab_models.cbc")
+    cbc = sys.modules.get("robustfab_models.optimisation.cbc")
     return result, cbc is not None and cbc.is_busy()
 
 

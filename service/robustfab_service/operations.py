@@ -88,13 +88,13 @@ _BUFFERS = buffers_pb2.DESCRIPTOR.services_by_name["BufferService"].methods_by_n
 _TABLE = [
     Operation(
         _BATCHING["SelectBatch"],
-        "batching.selection:select_batch",
+        "batching.select:select_batch",
         "check_selection",
         limits.batching_size,
     ),
     Operation(
         _BATCHING["EvaluateBatch"],
-        "batching.evaluation:evaluate_batch",
+        "batching.evaluate:evaluate_batch",
         "check_batch_evaluation",
         limits.batch_evaluation_size,
         Slicing.WHOLE,
@@ -113,13 +113,13 @@ _TABLE = [
     ),
     Operation(
         _LOADING["PlanLoading"],
-        "loading.planning:plan_loading",
+        "loading.plan:plan_loading",
         "check_planning",
         limits.loading_size,
     ),
     Operation(
         _LOADING["EvaluateLoading"],
-        "loading.evaluation:evaluate_loading",
+        "loading.evaluate:evaluate_loading",
         "check_loading_evaluation",
         limits.loading_evaluation_size,
         Slicing.WHOLE,
@@ -132,14 +132,14 @@ _TABLE = [
     ),
     Operation(
         _BUFFERS["EvaluateLine"],
-        "buffers.evaluation:evaluate_line",
+        "buffers.evaluate:evaluate_line",
         "check_line_evaluation",
         limits.line_size,
         Slicing.WHOLE,
     ),
     Operation(
         _BUFFERS["AllocateBuffers"],
-        "buffers.allocation:allocate_buffers",
+        "buffers.allocate:allocate_buffers",
         "check_allocation",
         limits.line_size,
         minimises=True,

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from robustfab_models.solving import Termination
+from robustfab_models.termination import Termination
 from robustfab_service import execution, metrics
 from robustfab_service.calls import Call
 from robustfab_service.operations import Operation

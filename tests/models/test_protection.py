@@ -2,7 +2,7 @@ import highspy
 import numpy as np
 import pytest
 
-from robustfab_models.protection import worst_shares
+from robustfab_models.uncertainty.protection import worst_shares
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from robustfab_models.risk import Distribution, Simulation
-from robustfab_models.risk_bounds import binomial_bound, exponential_bound
-from robustfab_models.simulation import Exposure, simulate
-from robustfab_models.solving import Clock
+from robustfab_models.termination import Clock
+from robustfab_models.uncertainty.risk import Distribution, Simulation
+from robustfab_models.uncertainty.risk_bounds import binomial_bound, exponential_bound
+from robustfab_models.uncertainty.simulation import Exposure, simulate
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 60, 3000])

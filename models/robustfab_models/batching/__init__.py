@@ -1,6 +1,6 @@
 """Batching: which orders to run this shift. After Hwang and Shogan's part type selection."""
 
-from robustfab_models.batching.evaluation import BatchEvaluation, evaluate_batch
+from robustfab_models.batching.evaluate import BatchEvaluation, evaluate_batch
 from robustfab_models.batching.problem import BatchingProblem, Budget, Order
 from robustfab_models.batching.result import (
     Batch,
@@ -11,9 +11,9 @@ from robustfab_models.batching.result import (
 )
 from robustfab_models.batching.risk import LargestBudget
 from robustfab_models.batching.rolling import BatchPlan, PlannedBatch, plan_batches
-from robustfab_models.batching.selection import BatchSelection, select_batch
+from robustfab_models.batching.select import BatchSelection, select_batch
 from robustfab_models.batching.sweep import BatchSweep, BatchSweepStep, Stability, sweep_batch
-from robustfab_models.batching.targeting import TargetRisk
+from robustfab_models.batching.target_risk import TargetRisk
 
 __all__ = [
     "Batch",

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_sums
-from robustfab_models.batching.instance import Instance
-from robustfab_models.risk import Risk, Simulation
-from robustfab_models.risk_bounds import binomial_bound, summed_bounds
-from robustfab_models.simulation import Exposure, simulate
-from robustfab_models.solving import Clock
+from robustfab_models.batching.solver.instance import Instance
+from robustfab_models.termination import Clock
 from robustfab_models.tolerance import stretched
+from robustfab_models.uncertainty.risk import Risk, Simulation
+from robustfab_models.uncertainty.risk_bounds import binomial_bound, summed_bounds
+from robustfab_models.uncertainty.simulation import Exposure, simulate
 
 
 @dataclass(frozen=True)

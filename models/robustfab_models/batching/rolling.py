@@ -7,20 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robustfab_models.arrays import Ints, Mask
-from robustfab_models.batching.description import (
+from robustfab_models.batching.explain import (
     describe,
     explain_left_out,
     ids_of,
     never_fitting,
     refusal,
 )
-from robustfab_models.batching.greedy import densest_first, filled
-from robustfab_models.batching.instance import Instance, instance_of
-from robustfab_models.batching.optimisation import Choice, best_batch
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
 from robustfab_models.batching.result import Batch, Conflict, LeftOutOrder
-from robustfab_models.batching.selection import check_selection
-from robustfab_models.solving import (
+from robustfab_models.batching.select import check_selection
+from robustfab_models.batching.solver.greedy import densest_first, filled
+from robustfab_models.batching.solver.instance import Instance, instance_of
+from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.termination import (
     DEFAULT_OPTIONS,
     Clock,
     Limit,

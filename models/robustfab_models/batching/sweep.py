@@ -7,16 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from robustfab_models.arrays import Floats, Mask
-from robustfab_models.batching.description import describe, ids_of, refusal
-from robustfab_models.batching.instance import Instance, instance_of, with_budget
-from robustfab_models.batching.optimisation import Choice, best_batch
+from robustfab_models.batching.explain import describe, ids_of, refusal
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
 from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.risk import batch_risk
+from robustfab_models.batching.solver.instance import Instance, instance_of, with_budget
+from robustfab_models.batching.solver.optimise import Choice, best_batch
 from robustfab_models.faults import Faults, quoted
-from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options, Termination, conclude
+from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options, Termination, conclude
+from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from robustfab_models.batching import knapsack
-from robustfab_models.batching.instance import instance_of
 from robustfab_models.batching.problem import BatchingProblem, Budget, Order
-from robustfab_models.batching.proof import Prover
-from robustfab_models.batching.reduction import simplified
-from robustfab_models.batching.search import Search
-from robustfab_models.batching.selection import select_batch
-from robustfab_models.batching.standing import Standing
+from robustfab_models.batching.select import select_batch
+from robustfab_models.batching.solver import knapsack
+from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.batching.solver.proof import Prover
+from robustfab_models.batching.solver.reduction import simplified
+from robustfab_models.batching.solver.search import Search
 from robustfab_models.shop import Operation, Tool
-from robustfab_models.solving import Clock, Options
+from robustfab_models.termination import Clock, Options
 
 
 def warm_up() -> None:

@@ -1,6 +1,6 @@
 """Buffers on a flow line (Matta; Alfieri and Matta), and bounds on them under failures."""
 
-from robustfab_models.buffers.allocation import (
+from robustfab_models.buffers.allocate import (
     Allocation,
     AllocationMethod,
     BufferAllocation,
@@ -12,7 +12,8 @@ from robustfab_models.buffers.bounds import (
     UpperBoundMethod,
     find_buffer_bounds,
 )
-from robustfab_models.buffers.evaluation import LineEvaluation, WorstCase, evaluate_line
+from robustfab_models.buffers.evaluate import LineEvaluation, WorstCase, evaluate_line
+from robustfab_models.buffers.explain import BufferBound, BufferBounds, Cover, Reach
 from robustfab_models.buffers.problem import (
     Blocking,
     Buffer,
@@ -23,7 +24,6 @@ from robustfab_models.buffers.problem import (
     Pattern,
 )
 from robustfab_models.buffers.sweep import BufferSweep, sweep_buffer_bounds
-from robustfab_models.buffers.verdict import BufferBound, BufferBounds, Cover, Reach
 
 __all__ = [
     "Allocation",

@@ -12,16 +12,17 @@ from functools import cached_property
 import numpy as np
 
 from robustfab_models.arrays import seed_kernels
-from robustfab_models.buffers import enumeration, opening, programs, published
-from robustfab_models.buffers.findings import Findings, Row, Witness
-from robustfab_models.buffers.formulation import row_count
-from robustfab_models.buffers.instance import instance_of
-from robustfab_models.buffers.ledger import Ledger
+from robustfab_models.buffers.explain import BufferBounds, verdict
 from robustfab_models.buffers.problem import FailureBudget, Line, check_goal, target_of
-from robustfab_models.buffers.search import Rounds
-from robustfab_models.buffers.verdict import BufferBounds, verdict
+from robustfab_models.buffers.solver.allocation import programs
+from robustfab_models.buffers.solver.allocation.formulation import row_count
+from robustfab_models.buffers.solver.instance import instance_of
+from robustfab_models.buffers.solver.patterns import enumeration, first_round, published
+from robustfab_models.buffers.solver.patterns.findings import Findings, Row, Witness
+from robustfab_models.buffers.solver.patterns.recorder import Ledger
+from robustfab_models.buffers.solver.patterns.rounds import Rounds
 from robustfab_models.faults import Faults
-from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Limit, Options
+from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Limit, Options
 
 _MILP_ROUND = 9
 _MILP_ROWS = 3_000
@@ -175,12 +176,12 @@ class _Course:
 
     def _open(self) -> None:
         ledger, search, line = self._ledger, self._search, self._ledger.line
-        opening.find_worst_case_and_floor(ledger)
+        first_round.find_worst_case_and_floor(ledger)
         by_default = search.upper_method is None and search.lower_method is None
         if (by_default and enumeration.is_small(line)) or not len(line.machine_of):
-            opening.enumerate_patterns(ledger)
+            first_round.enumerate_patterns(ledger)
         elif not self._findings.none_reachable:
-            opening.offer_starts(ledger)
+            first_round.offer_starts(ledger)
         if not len(line.machine_of) and not self._findings.settled:
             self._findings.limit = Limit.TIME
 

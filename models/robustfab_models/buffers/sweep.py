@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from robustfab_models.buffers.bounds import DEFAULT_SEARCH, BoundsSearch, advance_bounds
-from robustfab_models.buffers.findings import Findings
+from robustfab_models.buffers.explain import BufferBounds
 from robustfab_models.buffers.problem import FailureBudget, Line, check_goal
-from robustfab_models.buffers.verdict import BufferBounds
+from robustfab_models.buffers.solver.patterns.findings import Findings
 from robustfab_models.faults import Faults
 from robustfab_models.sizes import MOST_CELLS, MOST_SWEEP_STEPS
-from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options
+from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
 
 
 @dataclass(frozen=True)

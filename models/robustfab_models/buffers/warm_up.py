@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from robustfab_models.buffers import worst_case
-from robustfab_models.buffers.allocation import allocate_buffers
+from robustfab_models.buffers.allocate import allocate_buffers
 from robustfab_models.buffers.bounds import BoundsSearch, UpperBoundMethod, find_buffer_bounds
-from robustfab_models.buffers.evaluation import evaluate_line
-from robustfab_models.buffers.instance import instance_of
+from robustfab_models.buffers.evaluate import evaluate_line
 from robustfab_models.buffers.problem import FailureBudget, Line, LineMachine
-from robustfab_models.solving import Options
+from robustfab_models.buffers.solver.instance import instance_of
+from robustfab_models.buffers.solver.patterns import worst_case
+from robustfab_models.termination import Options
 
 
 def warm_up() -> None:

@@ -1,7 +1,7 @@
 """Machine loading: tools and quantities by machine and period. After Sodhi, Askin and Sen."""
 
-from robustfab_models.loading.evaluation import LoadingEvaluation, evaluate_loading
-from robustfab_models.loading.planning import PlannedLoading, plan_loading
+from robustfab_models.loading.evaluate import LoadingEvaluation, evaluate_loading
+from robustfab_models.loading.plan import PlannedLoading, plan_loading
 from robustfab_models.loading.problem import (
     LoadingBudget,
     LoadingProblem,

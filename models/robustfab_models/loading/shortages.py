@@ -6,10 +6,10 @@ import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, tidy
 from robustfab_models.faults import listing, quoted
-from robustfab_models.loading.instance import Instance
 from robustfab_models.loading.problem import LoadingProblem
-from robustfab_models.loading.reduction import pieces_in_time, tools_fit
 from robustfab_models.loading.result import Shortage, ShortageReason
+from robustfab_models.loading.solver.instance import Instance
+from robustfab_models.loading.solver.reduction import pieces_in_time, tools_fit
 from robustfab_models.tolerance import TOLERANCE
 
 

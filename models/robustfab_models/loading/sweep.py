@@ -8,23 +8,23 @@ import numpy as np
 
 from robustfab_models.arrays import tidy
 from robustfab_models.faults import Faults
-from robustfab_models.loading.instance import Instance, instance_of, with_budget
-from robustfab_models.loading.optimisation import Choice, best_schedule
-from robustfab_models.loading.planning import planned
+from robustfab_models.loading.plan import planned
 from robustfab_models.loading.problem import (
     AnyBudget,
     LoadingBudget,
     LoadingProblem,
     WorkpieceBudget,
 )
-from robustfab_models.loading.reduction import most_pieces
 from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.loading.risk import loading_risk
-from robustfab_models.loading.settling import Schedule, settle
-from robustfab_models.risk import DEFAULT_SIMULATION, Risk, Simulation
+from robustfab_models.loading.solver.instance import Instance, instance_of, with_budget
+from robustfab_models.loading.solver.optimise import Choice, best_schedule
+from robustfab_models.loading.solver.reduction import most_pieces
+from robustfab_models.loading.solver.repair import Schedule, settle
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.solving import DEFAULT_OPTIONS, Clock, Options, Termination
+from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options, Termination
 from robustfab_models.tolerance import TOLERANCE
+from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,9 @@
 """Small solves that reach every kernel, so that no caller waits for the compiler."""
 
-from robustfab_models.loading.planning import plan_loading
+from robustfab_models.loading.plan import plan_loading
 from robustfab_models.loading.problem import LoadingBudget, LoadingProblem, Machine, Part
 from robustfab_models.shop import Operation, Tool
-from robustfab_models.solving import Options
+from robustfab_models.termination import Options
 
 
 def warm_up() -> None:

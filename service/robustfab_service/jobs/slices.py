@@ -6,7 +6,7 @@ from typing import Any
 
 from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab.v1.jobs_pb2 import JobProgress
-from robustfab_models.solving import Clock, Limit
+from robustfab_models.termination import Clock, Limit
 from robustfab_service.execution import Answer, answer
 from robustfab_service.operations import OPERATIONS, Operation, Slicing
 from robustfab_service.translation import arguments, fill
@@ -40,7 +40,7 @@ def advance(method: str, request: bytes, stored: bytes) -> Slice:
 
 def _play_rounds(_: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
     from robustfab_models.buffers.bounds import advance_bounds
-    from robustfab_models.buffers.findings import Findings
+    from robustfab_models.buffers.solver.patterns.findings import Findings
 
     findings = Findings(**arguments(checkpoint.findings, Findings))
     clock = Clock(fields["options"].time_limit, checkpoint.elapsed)

@@ -9,16 +9,17 @@ import numpy as np
 import pytest
 
 from robustfab_models import Options
-from robustfab_models.batching import Budget, knapsack
-from robustfab_models.batching.bounds import surrogate_bound
-from robustfab_models.batching.enumeration import solve_by_enumeration
-from robustfab_models.batching.instance import instance_of
-from robustfab_models.batching.proof import Prover
-from robustfab_models.batching.reduction import contenders, simplified
-from robustfab_models.batching.search import Search
-from robustfab_models.batching.standing import Standing
-from robustfab_models.batching.thresholds import has_one_row, solve_by_thresholds
-from robustfab_models.solving import Clock
+from robustfab_models.batching import Budget
+from robustfab_models.batching.solver import knapsack
+from robustfab_models.batching.solver.bounds import surrogate_bound
+from robustfab_models.batching.solver.enumeration import solve_by_enumeration
+from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.batching.solver.proof import Prover
+from robustfab_models.batching.solver.reduction import contenders, simplified
+from robustfab_models.batching.solver.search import Search
+from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
+from robustfab_models.termination import Clock
 from tests.batching_oracle import best_weight, random_problem
 
 

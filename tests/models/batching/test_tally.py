@@ -3,8 +3,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from robustfab_models.batching.instance import instance_of
-from robustfab_models.batching.tally import become, tally_of, use_with_each
+from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.batching.solver.running_totals import become, tally_of, use_with_each
 from tests.batching_oracle import random_problem, use
 
 

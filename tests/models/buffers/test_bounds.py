@@ -17,8 +17,8 @@ from robustfab_models.buffers import (
     sweep_buffer_bounds,
 )
 from robustfab_models.buffers.bounds import advance_bounds
-from robustfab_models.buffers.findings import Findings
-from robustfab_models.solving import Clock
+from robustfab_models.buffers.solver.patterns.findings import Findings
+from robustfab_models.termination import Clock
 from tests import line_oracle as oracle
 
 AMPLE = Options(time_limit=200)

@@ -12,8 +12,8 @@ from robustfab_models.buffers import (
     Pattern,
     evaluate_line,
 )
-from robustfab_models.buffers.instance import instance_of
-from robustfab_models.buffers.patterns import lawful
+from robustfab_models.buffers.solver.instance import instance_of
+from robustfab_models.buffers.solver.patterns.generation import lawful
 from tests import line_oracle as oracle
 
 

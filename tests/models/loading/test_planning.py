@@ -16,12 +16,12 @@ from robustfab_models.loading import (
     WorkpieceBudget,
     plan_loading,
 )
-from robustfab_models.loading.bounds import linear_bound, pooled_bound, time_bound
-from robustfab_models.loading.formulation import Formulation
-from robustfab_models.loading.instance import instance_of
-from robustfab_models.loading.reduction import most_pieces
-from robustfab_models.loading.search import Search
-from robustfab_models.solving import Clock
+from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, time_bound
+from robustfab_models.loading.solver.formulation import Formulation
+from robustfab_models.loading.solver.instance import instance_of
+from robustfab_models.loading.solver.reduction import most_pieces
+from robustfab_models.loading.solver.search import Search
+from robustfab_models.termination import Clock
 from tests.cases import case
 from tests.loading_oracle import as_model, best_objective, by_kind, check, random_problem
 

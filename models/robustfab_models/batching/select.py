@@ -1,0 +1,106 @@
+"""Selecting one batch."""
+
+from dataclasses import dataclass, replace
+
+from robustfab_models.batching.explain import describe, explain_left_out, refusal
+from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.result import Batch, Conflict
+from robustfab_models.batching.solver.instance import Instance, instance_of
+from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.batching.target_risk import TargetRisk, fresh_risk, meet_target
+from robustfab_models.faults import Faults
+from robustfab_models.termination import (
+    DEFAULT_OPTIONS,
+    Clock,
+    Limit,
+    Options,
+    Termination,
+    TerminationReason,
+    conclude,
+)
+from robustfab_models.uncertainty.risk import Risk
+
+
+@dataclass(frozen=True)
+class BatchSelection:
+    """A batch, or else the conflict among the required orders."""
+
+    termination: Termination
+    batch: Batch | None = None
+    conflict: Conflict | None = None
+    chosen_budget: Budget | None = None
+    risk: Risk | None = None
+
+
+def check_selection(
+    problem: BatchingProblem,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    target_risk: TargetRisk | None = None,
+) -> None:
+    with Faults() as faults:
+        budget.check(faults, problem.check(faults))
+        options.check(faults)
+        if target_risk:
+            target_risk.check(faults)
+            if budget != NO_BUDGET:
+                faults.add("target_risk", "give a budget or a target_risk, not both")
+
+
+def select_batch(
+    problem: BatchingProblem,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    target_risk: TargetRisk | None = None,
+) -> BatchSelection:
+    """The batch of greatest weight that fits in the worst case within the budget.
+
+    With a target risk in place of a budget, it looks for the total budget that keeps to it.
+    """
+    clock = Clock(options.time_limit)
+    check_selection(problem, budget, options, target_risk)
+    instance = instance_of(problem, budget)
+    if not instance.holds(instance.required):
+        termination, conflict = refusal(problem, instance, clock)
+        return BatchSelection(termination, conflict=conflict)
+    # Explaining the orders left out takes about as long as reading them did.
+    solving = Clock(max(clock.remaining - clock.elapsed, clock.remaining / 2))
+    if target_risk:
+        return _select_for_risk(problem, instance, target_risk, solving, clock, options)
+    return _selection(problem, instance, best_batch(instance, solving, options), clock, options)
+
+
+def _selection(
+    problem: BatchingProblem, instance: Instance, choice: Choice, clock: Clock, options: Options
+) -> BatchSelection:
+    left_out = explain_left_out(problem, instance, choice.batch, ~choice.batch)
+    batch = describe(problem, instance, choice.batch, left_out)
+    return BatchSelection(conclude(batch.weight, choice.bound, choice.limit, clock, options), batch)
+
+
+def _select_for_risk(
+    problem: BatchingProblem,
+    instance: Instance,
+    target: TargetRisk,
+    solving: Clock,
+    clock: Clock,
+    options: Options,
+) -> BatchSelection:
+    trial = meet_target(instance, target, solving.share(0.9), options)
+    if trial is None:
+        detail = "No batch with the required orders was found whose risk is within the target."
+        reason = TerminationReason.NO_SOLUTION
+        return BatchSelection(
+            Termination(reason, Limit.METHOD, solve_time=clock.elapsed, detail=detail)
+        )
+    risk = fresh_risk(trial.instance, trial.choice.batch, target, solving, options)
+    selection = _selection(problem, trial.instance, trial.choice, clock, options)
+    total = trial.instance.total_gamma
+    detail = f"The target led to a total budget of {total:.6g}. For that budget: "
+    detail += selection.termination.detail[0].lower() + selection.termination.detail[1:]
+    return replace(
+        selection,
+        termination=replace(selection.termination, detail=detail),
+        chosen_budget=Budget(total=total),
+        risk=risk,
+    )

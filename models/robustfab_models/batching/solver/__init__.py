@@ -1,0 +1,1 @@
+"""How the best batch is found. Start at `optimise`."""

@@ -1,0 +1,109 @@
+"""Good batches with no solver. Each round chooses the tools, and then the orders."""
+
+import math
+
+import numpy as np
+
+from robustfab_models.arrays import Floats, Mask, group_sums, seed_kernels
+from robustfab_models.batching.solver import knapsack
+from robustfab_models.batching.solver.greedy import filled
+from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.order_search import anneal_orders
+from robustfab_models.batching.solver.running_totals import fill, tally_of
+from robustfab_models.batching.solver.tool_search import anneal_tools, rack_of
+from robustfab_models.optimisation.annealing import Run, length_of
+from robustfab_models.termination import Clock
+
+
+class Search:
+    """Over a simplified instance."""
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing = standing
+        self._instance = instance = standing.instance
+        self._random = np.random.default_rng(standing.options.seed)
+        orders, count = instance.need_orders, instance.order_count
+        self._deviations = group_sums(orders, instance.need_deviations, count)
+        self._take_slots = group_sums(orders, instance.tool_slots[instance.need_tools], count) > 0
+        self.rounds = 0
+        self.stalled = 0
+
+    def play_round(self, clock: Clock) -> None:
+        instance, standing = self._instance, self._standing
+        seed_kernels(int(self._random.integers(2**31)))
+        times, batch, weight = self._estimated_times(), standing.batch, standing.weight
+        if math.isfinite(instance.magazine_slots):
+            share = clock.share(0.6 if math.isfinite(instance.available_time) else 1)
+            batch = self._choose_tools(times, share)
+            standing.offer(batch)
+        if math.isfinite(instance.available_time):
+            standing.offer(self._choose_orders(batch, times, clock))
+        self.rounds += 1
+        self.stalled = 0 if standing.weight > weight else self.stalled + 1
+
+    def _estimated_times(self) -> Floats:
+        """Each order's time, with as much of its deviations as the best batch suffers."""
+        instance, batch = self._instance, self._standing.batch
+        protection = instance.worst_case_time(batch) - instance.nominal_time(batch)
+        share = protection / (self._deviations[batch].sum() or math.inf)
+        return np.asarray(instance.times + share * self._deviations)
+
+    def _time_price(self, times: Floats, batch: Mask) -> float:
+        """What the last unit of time earns among the orders that the batch's tools serve."""
+        instance = self._instance
+        absent = ~instance.mounted(batch) * instance.tool_slots
+        lacking = group_sums(instance.need_orders, absent[instance.need_tools], len(batch))
+        served = (lacking == 0) & ~instance.required
+        room = instance.available_time - times[instance.required].sum()
+        return knapsack.relax(instance.weights[served], times[served], max(room, 0)).price
+
+    def _choose_tools(self, times: Floats, clock: Clock) -> Mask:
+        instance, best = self._instance, self._standing.batch
+        values, timed = instance.weights, math.isfinite(instance.available_time)
+        if timed:
+            # Tools that are chosen for a price will serve more orders, and so raise it.
+            price = (
+                self._time_price(times, best)
+                or 0.3 * self._standing.weight / instance.available_time
+            )
+            values = values - price * self._random.uniform(0.75, 1.25) * times
+        served = (values > 0) & ~instance.required
+        contested = served & self._take_slots
+        if contested.any():
+            typical = float(values[contested].mean())
+            afresh = self._random.random() < 0.7 and instance.order_count < 3000
+            hot = typical * self._random.uniform(0.35, 0.9) * (1 if afresh else 0.4)
+            cold = typical * self._random.uniform(0.12, 0.3)
+            served[contested] = anneal_tools(
+                rack_of(instance.restricted(contested), values[contested]),
+                best[contested] & (not afresh),
+                instance.magazine_slots,
+                float(values[contested].sum()) / 2 / max(instance.magazine_slots, 1),
+                self._run(hot, min(cold, hot), 30 if timed else 200, 8, clock),
+            )
+        tally = tally_of(instance, instance.required)
+        by_rate = knapsack.relax(instance.weights, times, 0).densest_first
+        fill(tally, by_rate[served[by_rate]])
+        return filled(instance, tally.batch)
+
+    def _choose_orders(self, batch: Mask, times: Floats, clock: Clock) -> Mask:
+        instance = self._instance
+        weight = self._standing.weight or float(instance.weights.max())
+        orders = np.flatnonzero(~instance.required)
+        typical = float(instance.weights[orders].mean())
+        prices = np.array(
+            [
+                1.5 * self._time_price(times, batch) or weight / instance.available_time,
+                weight / max(instance.magazine_slots, 1),
+            ]
+        )
+        hot = typical * 2 ** self._random.uniform(-5, -2.5)
+        run = self._run(hot, hot / 6, 80, 2, clock)
+        return anneal_orders(
+            tally_of(instance, batch), orders, instance.weights, times, prices, run
+        )
+
+    def _run(self, hot: float, cold: float, steps_per_order: int, draws: int, clock: Clock) -> Run:
+        orders = max(self._instance.order_count, 50)
+        steps = steps_per_order * orders * (0.3 + length_of(self.rounds))
+        return Run(hot, cold, int(steps), clock.end, int(draws * 4 ** self._random.random()))

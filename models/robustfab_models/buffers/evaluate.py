@@ -1,0 +1,171 @@
+"""How a line runs with given buffers, by its recursion alone."""
+
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustfab_models.arrays import Ints, kernel, now, seed_kernels
+from robustfab_models.buffers.problem import (
+    NO_FAILURES,
+    FailureBudget,
+    Line,
+    Pattern,
+    check_goal,
+    target_of,
+)
+from robustfab_models.buffers.solver.instance import (
+    NOTHING,
+    Instance,
+    as_pattern,
+    cost_of,
+    instance_of,
+    with_failures_made,
+)
+from robustfab_models.buffers.solver.patterns.generation import random_pattern
+from robustfab_models.buffers.solver.patterns.worst_case import Worst, worst_case
+from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.faults import Faults
+from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
+from robustfab_models.uncertainty.confidence import wilson_interval
+
+
+@dataclass(frozen=True)
+class MachineUse:
+    machine_id: str
+    busy_time: float
+    blocked_time: float
+    starved_time: float
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    makespan: float
+    makespan_bound: float
+    pattern: Pattern
+    proven: bool
+    guaranteed_throughput: float
+
+
+@dataclass(frozen=True)
+class PatternSample:
+    samples: int
+    mean_makespan: float
+    share_meeting_target: float | None = None
+    share_low: float | None = None
+    share_high: float | None = None
+
+
+@dataclass(frozen=True)
+class LineEvaluation:
+    makespan: float
+    throughput: float
+    cost: float
+    machines: tuple[MachineUse, ...]
+    meets_target: bool | None = None
+    worst_case: WorstCase | None = None
+    sample: PatternSample | None = None
+
+
+def check_line_evaluation(
+    line: Line,
+    buffers: Sequence[int],
+    pattern: Pattern = NO_FAILURES,
+    failures: FailureBudget | None = None,
+    target_makespan: float | None = None,
+    target_throughput: float | None = None,
+    samples: int = 1000,
+    options: Options = DEFAULT_OPTIONS,
+) -> None:
+    with Faults() as faults:
+        line.check(faults)
+        rule = f"{line.gaps}: one after each machine but the last"
+        faults.length("buffers", len(buffers), (line.gaps,), rule)
+        faults.numbers("buffers", buffers)
+        pattern.check(faults, line)
+        if failures is not None:
+            failures.check(faults, line)
+        check_goal(
+            faults,
+            required=False,
+            target_makespan=target_makespan,
+            target_throughput=target_throughput,
+        )
+        faults.positive("samples", samples, most=10_000_000)
+        options.check(faults)
+
+
+def evaluate_line(
+    line: Line,
+    buffers: Sequence[int],
+    pattern: Pattern = NO_FAILURES,
+    failures: FailureBudget | None = None,
+    target_makespan: float | None = None,
+    target_throughput: float | None = None,
+    samples: int = 1000,
+    options: Options = DEFAULT_OPTIONS,
+) -> LineEvaluation:
+    """One run with the pattern. With a failure budget, its worst case and a sample too."""
+    clock = Clock(options.time_limit)
+    targets = (target_makespan, target_throughput)
+    check_line_evaluation(line, buffers, pattern, failures, *targets, samples, options)
+    target, design = target_of(line, *targets), np.array(buffers, np.int64)
+    instance = with_failures_made(line, pattern, target)
+    length = makespan(instance, NOTHING, design)
+    uses = _machine_uses(line, instance)
+    worst = sample = None
+    if failures is not None:
+        instance = instance_of(line, failures, target)
+        worst = describe_worst(line, instance, worst_case(instance, design, clock.share(0.5)))
+        sample = _sample(instance, design, samples, options.seed, clock)
+    meets = None if target is None else length <= instance.limit
+    cost = cost_of(instance, design)
+    return LineEvaluation(length, throughput(line, length), cost, uses, meets, worst, sample)
+
+
+def throughput(line: Line, length: float) -> float:
+    """Finite even for a makespan so short that the quotient overflows."""
+    return min(line.workpieces / float(length), sys.float_info.max) if length else 0.0
+
+
+def describe_worst(line: Line, instance: Instance, worst: Worst) -> WorstCase:
+    pattern = as_pattern(instance, worst.pattern)
+    return WorstCase(
+        worst.makespan, worst.bound, pattern, worst.proven, throughput(line, worst.bound)
+    )
+
+
+def _machine_uses(line: Line, instance: Instance) -> tuple[MachineUse, ...]:
+    """From the last run. Under either rule, a machine is blocked while it could go on but waits."""
+    finish, uses = instance.finish, []
+    for j, machine in enumerate(line.machines):
+        fed = finish[:, j - 1] if j else instance.arrivals
+        ready = np.maximum(fed, np.concatenate(([0.0], finish[:-1, j])))
+        busy = float(instance.times[:, j].sum())
+        blocked = float((finish[:, j] - (ready + instance.times[:, j])).sum())
+        starved = float(
+            (ready[1:] - finish[:-1, j]).sum() + ready[0] + finish[-1, -1] - finish[-1, j]
+        )
+        uses.append(MachineUse(machine.id, busy, blocked, max(starved, 0.0)))
+    return tuple(uses)
+
+
+def _sample(line: Instance, design: Ints, samples: int, seed: int, clock: Clock) -> PatternSample:
+    seed_kernels(seed)
+    drawn, met, total = _draw(line, design, samples, clock.end)
+    if math.isinf(line.limit):
+        return PatternSample(drawn, total / drawn)
+    return PatternSample(drawn, total / drawn, met / drawn, *wilson_interval(met, drawn))
+
+
+@kernel
+def _draw(line: Instance, design: Ints, samples: int, end: float) -> tuple[int, int, float]:
+    drawn, met, total = 0, 0, 0.0
+    while drawn == 0 or (drawn < samples and now() < end):
+        length = makespan(line, random_pattern(line), design)
+        drawn += 1
+        met += length <= line.limit
+        total += length
+    return drawn, met, total

@@ -1,0 +1,153 @@
+"""The findings as the caller reads them, each run through the recursion once more."""
+
+import enum
+from dataclasses import dataclass
+
+from robustfab_models.buffers.evaluate import WorstCase, describe_worst
+from robustfab_models.buffers.problem import Line, Pattern
+from robustfab_models.buffers.solver.instance import Instance, as_pattern, cost_of
+from robustfab_models.buffers.solver.patterns.findings import Findings, Witness
+from robustfab_models.buffers.solver.patterns.first_round import least_makespan
+from robustfab_models.buffers.solver.patterns.worst_case import Worst
+from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.termination import (
+    Termination,
+    TerminationReason,
+    VerificationError,
+    gap_between,
+)
+
+
+class Reach(enum.Enum):
+    ALL = enum.auto()
+    SOME = enum.auto()
+    NONE = enum.auto()
+    AT_LEAST_SOME = enum.auto()
+    NONE_FOUND = enum.auto()
+
+
+@dataclass(frozen=True)
+class ReadOff:
+    buffers: tuple[int, ...]
+    cost: float
+
+
+@dataclass(frozen=True)
+class BufferBound:
+    cost: float
+    buffers: tuple[int, ...]
+    makespan: float
+    proven: bool
+    pattern: Pattern
+    need_is_exact: bool
+    read_off: ReadOff | None
+
+
+@dataclass(frozen=True)
+class Cover:
+    cost: float
+    buffers: tuple[int, ...]
+    proven: bool
+
+
+@dataclass(frozen=True)
+class BufferBounds:
+    termination: Termination
+    lower: BufferBound | None
+    upper: BufferBound | None
+    cover: Cover | None
+    worst_case: WorstCase
+    reach: Reach
+    target_makespan: float
+    patterns_evaluated: int
+    iterations: int
+    pattern_count: int | None
+    unreachable_count: int | None
+
+
+def verdict(
+    line: Line, instance: Instance, findings: Findings, target: float, seconds: float
+) -> BufferBounds:
+    pattern = findings.worst_pattern.array
+    length = makespan(instance, pattern, instance.largest)
+    worst = Worst(pattern, length, max(length, findings.worst_bound))
+    reach = _reach(instance, findings, worst)
+    words = _reach_in_words(instance, reach, target, worst)
+    return BufferBounds(
+        _termination(findings, reach, words, seconds),
+        _bound(instance, findings.lower, findings.lower_proven) if findings.lower else None,
+        _bound(instance, findings.upper, findings.upper_proven) if findings.upper else None,
+        _cover(instance, findings, findings.cover) if findings.cover else None,
+        describe_worst(line, instance, worst),
+        reach,
+        target,
+        findings.patterns_evaluated,
+        findings.steps,
+        findings.pattern_count,
+        findings.unreachable_count,
+    )
+
+
+def _bound(line: Instance, witness: Witness, proven: bool) -> BufferBound:
+    length = makespan(line, witness.pattern.array, witness.design.array)
+    if length > line.limit:
+        raise VerificationError("a witness misses the target with its own buffers")
+    read_off = witness.read_off
+    return BufferBound(
+        cost_of(line, witness.design.array),
+        tuple(witness.design.values),
+        length,
+        proven,
+        as_pattern(line, witness.pattern.array),
+        witness.exact or proven,
+        ReadOff(tuple(read_off.values), cost_of(line, read_off.array)) if read_off else None,
+    )
+
+
+def _cover(line: Instance, findings: Findings, cover: Witness) -> Cover:
+    design = cover.design.array
+    if any(makespan(line, row.array, design) > line.limit for row in findings.hard_patterns):
+        raise VerificationError("the cover misses the target under a known pattern")
+    return Cover(cost_of(line, design), tuple(cover.design.values), findings.cover_proven)
+
+
+def _reach(line: Instance, findings: Findings, worst: Worst) -> Reach:
+    if findings.lower is None:
+        return Reach.NONE if findings.none_reachable else Reach.NONE_FOUND
+    if worst.bound <= line.limit:
+        return Reach.ALL
+    return Reach.SOME if worst.makespan > line.limit else Reach.AT_LEAST_SOME
+
+
+def _reach_in_words(line: Instance, reach: Reach, target: float, worst: Worst) -> str:
+    goal = f"the target of {target:.10g}"
+    guarantee = f"The largest buffers allowed guarantee a makespan of {worst.bound:.10g}."
+    if reach == Reach.NONE and (least := least_makespan(line)) > line.limit:
+        return f"No pattern can reach {goal}: none takes less than {least:.10g}. {guarantee}"
+    return {
+        Reach.ALL: f"Every pattern can reach {goal}.",
+        Reach.SOME: f"Only some patterns can reach {goal}, so no buffers guarantee it. {guarantee}",
+        Reach.NONE: f"No pattern can reach {goal}. {guarantee}",
+        Reach.AT_LEAST_SOME: f"Some patterns can reach {goal}, and perhaps all. {guarantee}",
+        Reach.NONE_FOUND: f"No pattern was found that can reach {goal}. {guarantee}",
+    }[reach]
+
+
+def _termination(findings: Findings, reach: Reach, words: str, seconds: float) -> Termination:
+    if reach == Reach.NONE:
+        return Termination(TerminationReason.INFEASIBLE, solve_time=seconds, detail=words)
+    if findings.upper is None or findings.cover is None:
+        reason = TerminationReason.NO_SOLUTION
+        return Termination(reason, findings.limit, solve_time=seconds, detail=words)
+    cost = findings.upper.cost
+    if findings.settled:
+        words += " The bounds and the cover are proven."
+        return Termination(TerminationReason.OPTIMAL, None, cost, cost, 0.0, seconds, words)
+    if not findings.upper_proven:
+        words += " A pattern that was not seen may need more than the upper bound"
+        words += "." if findings.cover_proven else ", or break the cover."
+    bound = (
+        cost if findings.upper_proven else findings.cover.cost if findings.cover_proven else None
+    )
+    gap = None if bound is None else gap_between(cost, bound)
+    return Termination(TerminationReason.FEASIBLE, findings.limit, cost, bound, gap, seconds, words)

@@ -1,0 +1,1 @@
+"""The line as arrays, its recursion, and a folder for each question about it."""

@@ -1,0 +1,1 @@
+"""The cheapest buffers for known times."""

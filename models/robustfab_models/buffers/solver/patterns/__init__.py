@@ -1,0 +1,1 @@
+"""The search over failure patterns. Start at `schedule`."""

@@ -1,0 +1,82 @@
+"""A few designs, made ready to judge many patterns.
+
+Before a pattern's first failure the line runs as it does with none, and after a path's last
+failure the same holds. So only the workpieces between the first and the last are simulated.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustfab_models.arrays import Floats, Ints, inner_kernel
+from robustfab_models.buffers.solver.instance import Instance
+from robustfab_models.buffers.solver.recursion import run, run_rows, tails
+
+_MOST_BYTES = 100e6
+_MOST_DESIGNS = 64
+
+
+class Panel(NamedTuple):
+    """Seat 0 holds the largest design. The tables are those of the failure-free line."""
+
+    designs: Ints
+    heads: Floats
+    tails: Floats
+    seats: Ints  # the other seats in use, the latest to matter first; then at least one -1
+
+
+def new_panel(line: Instance) -> Panel:
+    size = int(np.clip(_MOST_BYTES / (2 * line.times.nbytes), 3, _MOST_DESIGNS))
+    panel = Panel(
+        np.empty((size, len(line.largest)), np.int64),
+        np.empty((size, *line.times.shape)),
+        np.empty((size, *line.times.shape)),
+        np.full(size, -1),
+    )
+    _prepare(line, panel, 0, line.largest)
+    return panel
+
+
+def seat(line: Instance, panel: Panel, design: Ints) -> None:
+    """Add a design. On a full panel it replaces the one that has not mattered for longest."""
+    seats = panel.seats[:-1]
+    taken = seats[-1] if seats[-1] > 0 else np.count_nonzero(seats > 0) + 1
+    seats[:] = [taken, *seats[:-1]]
+    _prepare(line, panel, int(taken), design)
+
+
+def clear(panel: Panel) -> None:
+    panel.seats[:] = -1
+
+
+def _prepare(line: Instance, panel: Panel, taken: int, design: Ints) -> None:
+    panel.designs[taken] = design
+    run(line, line.times, design)
+    panel.heads[taken] = line.finish
+    tails(line, line.times, design, panel.tails[taken])
+
+
+@inner_kernel
+def judge(
+    line: Instance, panel: Panel, taken: int, pattern: Ints, first: int, last: int
+) -> tuple[float, float]:
+    """The makespan of a seat's design, and the mean over the failures of the path ending in each.
+
+    The pattern must be in `line.slowed`. The mean moves where the makespan has plateaus.
+    """
+    design, heads, after = panel.designs[taken], panel.heads[taken], panel.tails[taken]
+    finish = line.finish
+    for j in range(finish.shape[1]):
+        # What the workpieces from the first to the last look back at.
+        if first > 0:
+            finish[first - 1, j] = heads[first - 1, j]
+        if j > 0:
+            for i in range(max(first - design[j - 1] - 1, 0), min(first, last - design[j - 1])):
+                finish[i, j] = heads[i, j]
+    run_rows(line, line.slowed, design, first, last + 1)
+    longest, total = heads[-1, -1], 0.0
+    for place, i in enumerate(pattern):
+        j = line.machine_of[place]
+        longest = max(longest, finish[i, j] + after[i, j])
+        total += finish[i, j] + after[i, j]
+    return longest, total / len(pattern)

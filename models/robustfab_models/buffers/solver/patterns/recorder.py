@@ -1,0 +1,96 @@
+"""Entering patterns into the findings, so that the bounds and the cover stay true to each other."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustfab_models.arrays import Ints
+from robustfab_models.buffers.solver.allocation import exact
+from robustfab_models.buffers.solver.instance import Instance, cost_of
+from robustfab_models.buffers.solver.patterns.findings import Findings, Row, Witness
+from robustfab_models.buffers.solver.patterns.worst_case import worst_case
+from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.termination import Clock
+from robustfab_models.tolerance import stretched
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """A published method keeps its bound to itself: other patterns do not then move it."""
+
+    line: Instance
+    findings: Findings
+    clock: Clock
+    lower_is_open: bool = True
+    upper_is_open: bool = True
+
+    def serves(self, design: Ints, pattern: Ints) -> bool:
+        return makespan(self.line, pattern, design) <= self.line.limit
+
+    def witness(self, pattern: Ints, serving: Ints | None = None) -> Witness:
+        """A reachable pattern with its need. On a long line, no one pattern gets all the time."""
+        design, is_exact, _ = exact.cheapest(self.line, pattern, self.clock.share(0.5), serving)
+        return Witness(Row.of(pattern), Row.of(design), cost_of(self.line, design), is_exact)
+
+    def offer(self, pattern: Ints) -> Witness | None:
+        """Take whatever this pattern shows. Returns its witness, if it is reachable."""
+        findings = self.findings
+        findings.patterns_evaluated += 1
+        length = makespan(self.line, pattern, self.line.largest)
+        if length > findings.worst_makespan:
+            findings.worst_pattern, findings.worst_makespan = Row.of(pattern), length
+        if length > self.line.limit:
+            return None
+        witness = self.witness(pattern)
+        self.enter(witness, as_lower=self.lower_is_open, as_upper=self.upper_is_open)
+        return witness
+
+    def enter(self, witness: Witness, *, as_lower: bool, as_upper: bool) -> None:
+        findings = self.findings
+        lower, upper = findings.lower, findings.upper
+        if lower is None or (as_lower and stretched(witness.cost) < lower.cost):
+            findings.lower = witness
+            findings.gained()
+        # A need that is not exact may be too high, so it does not displace one that is.
+        if upper is None or (
+            as_upper and (witness.exact, witness.cost) > (upper.exact, stretched(upper.cost))
+        ):
+            findings.upper = witness
+            findings.gained()
+        if witness in (findings.lower, findings.upper):
+            self.cover(witness.pattern.array, witness.design.array)
+
+    def cover(self, pattern: Ints, serving: Ints) -> None:
+        """Make the cover serve this pattern too, as the given design does."""
+        findings, line = self.findings, self.line
+        if findings.cover is not None and self.serves(findings.cover.design.array, pattern):
+            if Row.of(pattern) not in findings.hard_patterns:
+                findings.hard_patterns = (*findings.hard_patterns, Row.of(pattern))
+            return
+        findings.hard_patterns = (*findings.hard_patterns, Row.of(pattern))
+        if findings.cover is not None:
+            serving = np.maximum(serving, findings.cover.design.array)
+        patterns = np.array([row.values for row in findings.hard_patterns], np.int64)
+        design, is_exact, _ = exact.cheapest(line, patterns, self.clock.share(0.2), serving)
+        findings.cover = Witness(Row(), Row.of(design), cost_of(line, design), is_exact)
+        findings.gained()
+
+    def test_cover(self) -> Ints | None:
+        """Prove the cover if its worst case allows. Or else return a pattern that may break it."""
+        findings, line = self.findings, self.line
+        assert findings.cover is not None
+        design = findings.cover.design.array
+        suspect = None
+        if findings.worst_makespan <= line.limit and (design < line.largest).any():
+            suspect, _, bound = worst_case(line, design, self.clock)
+        else:
+            bound = 0.0 if (design >= line.largest).all() else math.inf
+        if bound > line.limit:
+            return suspect
+        findings.cover_proven = findings.cover.exact
+        # No pattern needs more than a design that serves them all.
+        upper = findings.upper
+        if upper is not None and upper.exact and findings.cover.cost <= stretched(upper.cost):
+            findings.upper_proven = True
+        return None

@@ -1,0 +1,1 @@
+"""How the best loading plan is found. Start at `optimise`."""

@@ -1,0 +1,100 @@
+"""Good plans with no proof: annealing chooses the tools, and a linear program the quantities."""
+
+import numpy as np
+
+from robustfab_models.arrays import Floats, Mask, seed_kernels
+from robustfab_models.loading.solver.annealing import Prices, anneal
+from robustfab_models.loading.solver.construction import construct
+from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
+from robustfab_models.loading.solver.instance import Instance
+from robustfab_models.loading.solver.magazines import fitted
+from robustfab_models.loading.solver.repair import Schedule, idle, settle
+from robustfab_models.loading.solver.search_state import floor_of
+from robustfab_models.optimisation import cbc
+from robustfab_models.optimisation.annealing import Run, length_of
+from robustfab_models.termination import Clock
+
+
+def best_quantities(
+    instance: Instance, most: Floats, rough: Floats, mounts: Mask, clock: Clock
+) -> Schedule:
+    """A plan for these tools, from the linear program if there is time, or else from `rough`."""
+    if clock.remaining > seconds_to_relax(instance, most, mounts):
+        formulation = Formulation(instance, most, mounts, settled=True)
+        formulation.linearise(rough)
+        if (values := cbc.relax(formulation.program, clock).values) is not None:
+            exact = settle(instance, most, formulation.quantities(values), mounts)
+            if not instance.whole_pieces:
+                return exact
+            return max(exact, settle(instance, most, rough, mounts), key=lambda plan: plan.gain)
+    return settle(instance, most, rough, mounts)
+
+
+class Search:
+    """Rounds of annealing: some from nothing, and the others from the best plan."""
+
+    def __init__(self, instance: Instance, most: Floats, bound: float, seed: int) -> None:
+        self._instance, self._most, self._bound = instance, most, bound
+        self._random = np.random.default_rng(seed)
+        self._wishes = instance.worst_case_work(most)
+        self.best = idle(instance)
+        self.rounds = 0
+        self.stalled = 0
+        self.overhead = 0.0
+        """The seconds that even the shortest round takes."""
+
+    def offer(self, plan: Schedule) -> None:
+        if plan.gain > self.best.gain:
+            if plan.gain > self.best.gain * (1 + 1e-9):
+                self.stalled = 0
+            self.best = plan
+
+    def construct(self, clock: Clock) -> None:
+        instance, most, nothing = self._instance, self._most, idle(self._instance)
+        floor = floor_of(instance, most, nothing.quantities, nothing.loads > 0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            rates = np.where(most > 0, instance.gains / instance.by_part(instance.piece_times), 0)
+        parts = np.argsort(-rates.max(axis=0), kind="stable")
+        construct(floor, parts, self._prices(afresh=True).slot, clock.end)
+        settling = Clock(0)
+        self.offer(settle(instance, most, floor.quantities[:-1], floor.mounts))
+        self.overhead = 2 * settling.elapsed
+
+    def play_round(self, clock: Clock) -> None:
+        instance, most = self._instance, self._most
+        afresh = most.size < 5000 if self.rounds < 2 else self._random.random() < 0.6
+        start = idle(instance) if afresh else self.best
+        floor = floor_of(instance, most, start.quantities, start.loads > 0)
+        seed_kernels(int(self._random.integers(2**31)))
+        anneal(floor, self._prices(afresh), self._run(afresh, clock.share(0.8)))
+        mounts = fitted(instance, floor.mounts, floor.work, self._wishes)
+        self.rounds += 1
+        self.stalled += 1
+        self.offer(best_quantities(instance, most, floor.quantities[:-1], mounts, clock))
+
+    def _run(self, afresh: bool, clock: Clock) -> Run:
+        """Temperatures are of the order of what a lot gains."""
+        most = self._most
+        made = np.count_nonzero(self.best.quantities) or np.count_nonzero(most.any(axis=0))
+        lot = float((self.best.gain or self._bound) / made)
+        # With too few steps to cool down in, a plan must not be heated.
+        warmth = 0.1 * self._luck() * min(1.0, 2000 / most.size)
+        hot, cold = (0.45, 0.01) if afresh else (warmth, warmth / 10)
+        lots = int(np.count_nonzero(most))
+        steps = lots * (60 + length_of(self.rounds) * min(lots, 600))
+        return Run(lot * hot, lot * cold, steps, clock.end, 1)
+
+    def _prices(self, afresh: bool) -> Prices:
+        """They are of the order of what the best plan gains from a unit of time and from a slot."""
+        instance, gain = self._instance, self.best.gain or self._bound
+        working = instance.available_times > 0
+        slots = (working * np.minimum(instance.magazine_slots, instance.tool_slots.sum())).sum()
+        time = self.best.loads.sum() or instance.available_times.sum() or 1.0
+        return Prices(
+            time=gain / time * 0.8 * self._luck(),
+            slot=gain / max(slots, 1) * 0.7 * self._luck(),
+            pooled=1.0 if afresh else 0.5,
+        )
+
+    def _luck(self) -> float:
+        return float(2 ** self._random.uniform(-0.5, 0.5))

@@ -1,0 +1,1 @@
+"""What every solver shares: CBC, programs, annealing, and the best plan and bound so far."""

@@ -1,0 +1,1 @@
+"""What every model shares about disruptions: protection, risk bounds and simulation."""
