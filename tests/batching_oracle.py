@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from robustfab_models import Operation, Tool
 from robustfab_models.batching import BatchingProblem, Budget, Order, select_batch
-from robustfab_service.translation import arguments
+from robustfab_service.messages.translation import arguments
 
 
 def as_model(request):

@@ -18,7 +18,7 @@ from robustfab_models.loading import (
     WorkpieceOverride,
     plan_loading,
 )
-from robustfab_service.translation import arguments
+from robustfab_service.messages.translation import arguments
 
 
 def as_model(request):

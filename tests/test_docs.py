@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from robustfab_service import metrics
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
 from tests.servers import run
 
 ROOT = Path(__file__).parent.parent

@@ -18,13 +18,13 @@ def main() -> None:
 
     from pydantic import ValidationError
 
+    from robustfab_service.calls.ports import check_health
     from robustfab_service.errors import StartError
-    from robustfab_service.execution import warm_up
-    from robustfab_service.listening import check_health
-    from robustfab_service.logs import configure_logs
     from robustfab_service.operations import MODELS
     from robustfab_service.server import serve
     from robustfab_service.settings import Settings
+    from robustfab_service.telemetry.logs import configure_logs
+    from robustfab_service.workers.tasks import warm_up
 
     try:
         settings = Settings(_cli_parse_args=True)  # type: ignore[call-arg]

@@ -12,9 +12,9 @@ from google.protobuf.message_factory import GetMessageClass
 
 from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
 from robustfab_models.faults import Faults, InvalidInputError
-from robustfab_service import limits
 from robustfab_service.errors import invalid
-from robustfab_service.translation import arguments, snake_case
+from robustfab_service.messages import limits
+from robustfab_service.messages.translation import arguments, snake_case
 
 
 class Slicing(enum.Enum):

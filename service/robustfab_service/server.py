@@ -15,17 +15,17 @@ from google.protobuf.descriptor import MethodDescriptor
 from grpc_health.v1 import health
 from grpc_reflection.v1alpha import reflection
 
-from robustfab_service.access import Access
-from robustfab_service.calls import Handlers
-from robustfab_service.health import Health
-from robustfab_service.limits import MESSAGE_BYTES
-from robustfab_service.listening import export_metrics, listen
-from robustfab_service.logs import log
+from robustfab_service.calls.access import Access
+from robustfab_service.calls.handlers import Handlers
+from robustfab_service.calls.health import Health
+from robustfab_service.calls.ports import export_metrics, listen
+from robustfab_service.calls.solve_calls import Solves
+from robustfab_service.messages.limits import MESSAGE_BYTES
 from robustfab_service.operations import MODELS, OPERATIONS
-from robustfab_service.pool import Pool
 from robustfab_service.settings import Settings
-from robustfab_service.solves import Solves
-from robustfab_service.turns import Turns
+from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.fair_queue import Turns
+from robustfab_service.workers.pool import Pool
 
 _OPTIONS = [
     # Or a second server would silently share the port.

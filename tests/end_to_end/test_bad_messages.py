@@ -13,8 +13,8 @@ from google.protobuf.message_factory import GetMessageClass
 
 from robustfab.v1 import batching_pb2, jobs_pb2
 from robustfab_client import Client
+from robustfab_service.messages.translation import fill
 from robustfab_service.operations import OPERATIONS
-from robustfab_service.translation import fill
 from tests import batching_oracle, loading_oracle
 from tests.cases import case
 from tests.servers import Server

@@ -9,8 +9,8 @@ import re
 import typer.main
 
 from robustfab_client.cli import app
-from robustfab_service import metrics
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
 
 PACKAGES = [
     "robustfab_client",

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
-from robustfab_service.census import take_census
+from robustfab_service.messages.request_size import take_census
 from robustfab_service.operations import OPERATIONS
 from tests.servers import Server
 

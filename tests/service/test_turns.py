@@ -1,7 +1,7 @@
 import asyncio
 
 from robustfab_service.settings import Settings
-from robustfab_service.turns import Turns
+from robustfab_service.workers.fair_queue import Turns
 
 
 def test_callers_take_turns_and_a_cancelled_call_leaves_no_trace():

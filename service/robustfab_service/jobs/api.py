@@ -9,19 +9,19 @@ from dbos import DBOS, WorkflowStatus
 
 from robustfab.v1 import jobs_pb2
 from robustfab_models.faults import Faults, quoted
-from robustfab_service import metrics
-from robustfab_service.access import Access
-from robustfab_service.calls import Call
+from robustfab_service.calls.access import Access
+from robustfab_service.calls.handlers import Call
 from robustfab_service.errors import CallError, busy
 from robustfab_service.jobs import store
 from robustfab_service.jobs.database import Database
 from robustfab_service.jobs.outages import disk_full
 from robustfab_service.jobs.paging import page
-from robustfab_service.jobs.solving import operation_of
+from robustfab_service.jobs.steps import operation_of
 from robustfab_service.jobs.submission import accept, check_job_id
 from robustfab_service.jobs.workflows import Workflows
-from robustfab_service.logs import log
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
 
 _WATCH_SECONDS = 0.2
 # DBOS looks for cancelled jobs once a second. One that is deleted sooner would run on.

@@ -10,21 +10,20 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 
 from robustfab.v1 import jobs_pb2
-from robustfab_service import metrics
-from robustfab_service.access import Access
-from robustfab_service.calls import Call, Handlers
+from robustfab_service.calls.access import Access
+from robustfab_service.calls.handlers import Call, Handlers
+from robustfab_service.calls.health import Health
 from robustfab_service.errors import CallError
-from robustfab_service.health import Health
-from robustfab_service.jobs import upkeep
 from robustfab_service.jobs.api import JobApi
-from robustfab_service.jobs.contact import Contact
 from robustfab_service.jobs.database import Database
+from robustfab_service.jobs.heartbeat import Contact
 from robustfab_service.jobs.outages import StoreError, impatiently
 from robustfab_service.jobs.rescue import Rescue
 from robustfab_service.jobs.workflows import Workflows
-from robustfab_service.logs import log
-from robustfab_service.pool import Pool
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.pool import Pool
 
 _SERVICE = jobs_pb2.DESCRIPTOR.services_by_name["JobService"]
 _BEAT_SECONDS = 1.0
@@ -81,9 +80,9 @@ class Jobs:
         await self._contact.renew()
         retention = self._settings.job_retention_seconds
         self._every(_BEAT_SECONDS, self._contact.renew, always=True)
-        self._every(2, upkeep.count_jobs)
+        self._every(2, retention.count_jobs)
         self._every(2, self._look_for_strays)
-        expire = functools.partial(upkeep.expire_jobs, retention)
+        expire = functools.partial(retention.expire_jobs, retention)
         self._every(min(max(retention / 2, 1), 60), expire)
 
     async def start(self) -> None:

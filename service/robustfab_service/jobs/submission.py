@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
 from robustfab_models.faults import Faults, InvalidInputError
-from robustfab_service.jobs.solving import operation_of
-from robustfab_service.limits import Size
+from robustfab_service.jobs.steps import operation_of
+from robustfab_service.messages.limits import Size
 
 _LONGEST_ID = 128
 _DEFAULT_SECONDS = 600

@@ -9,7 +9,7 @@ from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab.v1.buffers_pb2 import FindBufferBoundsRequest, SweepBufferBoundsRequest
 from robustfab.v1.jobs_pb2 import Job, SubmitJobRequest
 from robustfab_service.jobs import store
-from robustfab_service.jobs.solving import fail
+from robustfab_service.jobs.steps import fail
 
 _POLL_SECONDS = 0.5
 

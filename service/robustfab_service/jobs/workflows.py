@@ -14,12 +14,12 @@ from dbos import DBOS, SetWorkflowAttributes, SetWorkflowID
 
 from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
-from robustfab_service import metrics
-from robustfab_service.jobs import solving, store, sweeps
+from robustfab_service.jobs import steps, store, sweeps
 from robustfab_service.jobs.serializer import JobFailedError
-from robustfab_service.logs import log
 from robustfab_service.operations import Slicing
-from robustfab_service.pool import Pool
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.pool import Pool
 
 # Sweeps only wait for their parts, so they must not take a place among the solves.
 SOLVES, SWEEPS = "solves", "sweeps"
@@ -33,9 +33,9 @@ class Workflows:
     def __init__(self, pool: Pool) -> None:
         self.running: Counter[str] = Counter()
         """The workflows that this node is running."""
-        begin = DBOS.step(name="begin")(solving.begin)
+        begin = DBOS.step(name="begin")(steps.begin)
         # Preemptible steps are cancelled with their job, which frees the worker.
-        advance = DBOS.step(name="advance", preemptible=True)(solving.advance)
+        advance = DBOS.step(name="advance", preemptible=True)(steps.advance)
         gather = DBOS.step(name="gather", preemptible=True)(sweeps.gather)
 
         async def run_slices(submission: SubmitJobRequest, created: float) -> Checkpoint:
@@ -74,7 +74,7 @@ class Workflows:
         self, key: str, submission: SubmitJobRequest, attributes: dict[str, str]
     ) -> None:
         """Store a job, unless there is one with this key."""
-        in_parts = solving.operation_of(submission).slicing == Slicing.PARTS
+        in_parts = steps.operation_of(submission).slicing == Slicing.PARTS
         queue, workflow = (SWEEPS, self._sweep) if in_parts else (SOLVES, self._solve)
         with SetWorkflowID(key), SetWorkflowAttributes(attributes):
             await DBOS.enqueue_workflow_async(queue, workflow, submission, time.time())
@@ -83,7 +83,7 @@ class Workflows:
 
     @contextlib.contextmanager
     def _running(self, submission: SubmitJobRequest) -> Iterator[None]:
-        method, key = solving.operation_of(submission).name, DBOS.workflow_id or ""
+        method, key = steps.operation_of(submission).name, DBOS.workflow_id or ""
         self.running[key] += 1
         try:
             with structlog.contextvars.bound_contextvars(job_id=submission.job_id, method=method):
@@ -95,7 +95,7 @@ class Workflows:
 def _end(submission: SubmitJobRequest, checkpoint: Checkpoint) -> None:
     state = "FAILED" if checkpoint.failed else "SUCCEEDED"
     metrics.JOBS_ENDED.labels(state).inc()
-    metrics.JOB_RUN.labels(solving.operation_of(submission).name).observe(checkpoint.elapsed)
+    metrics.JOB_RUN.labels(steps.operation_of(submission).name).observe(checkpoint.elapsed)
     log.info("job_ended", state=state, elapsed=round(checkpoint.elapsed, 2))
     if checkpoint.failed:
         raise JobFailedError

@@ -13,8 +13,8 @@ import grpc
 import pebble
 import psutil
 
-from robustfab_service import execution
 from robustfab_service.errors import CallError
+from robustfab_service.workers import tasks
 
 Result = TypeVar("Result")
 
@@ -31,7 +31,7 @@ class Worker:
     def __init__(self) -> None:
         self._pool = pebble.ProcessPool(
             max_workers=1,
-            initializer=execution.prepare,
+            initializer=tasks.prepare,
             # Forking after gRPC has started can hang.
             context=multiprocessing.get_context("spawn"),
         )
@@ -43,7 +43,7 @@ class Worker:
 
     async def start(self, models: Sequence[str], *, background: bool) -> None:
         self._process = psutil.Process(await self.run(os.getpid))
-        await self.run(execution.warm_up, models)
+        await self.run(tasks.warm_up, models)
         if background:
             await self.run(os.nice, 15)
         self.solves = 0
@@ -54,9 +54,7 @@ class Worker:
             self._died = True
             raise WorkerDiedError
         self.solves += 1
-        self._task = asyncio.wrap_future(
-            self._pool.schedule(execution.run_task, (task, *arguments))
-        )
+        self._task = asyncio.wrap_future(self._pool.schedule(tasks.run_task, (task, *arguments)))
         self._task.add_done_callback(self._note_outcome)
         try:
             result: Result = (await asyncio.shield(self._task))[0]

@@ -15,11 +15,12 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.message_factory import GetMessageClass
 
-from robustfab_service import limits, metrics
-from robustfab_service.access import Access, Caller
-from robustfab_service.census import take_census
+from robustfab_service.calls.access import Access, Caller
 from robustfab_service.errors import CallError, as_call_error
-from robustfab_service.logs import log
+from robustfab_service.messages import limits
+from robustfab_service.messages.request_size import take_census
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
 Handler: TypeAlias = "grpc.RpcMethodHandler[bytes, bytes]"

@@ -6,7 +6,7 @@ from typing import Any
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 
-from robustfab_service import metrics
+from robustfab_service.telemetry import metrics
 
 _Status = health_pb2.HealthCheckResponse
 

@@ -4,9 +4,9 @@ import time
 
 from dbos import DBOS
 
-from robustfab_service import metrics
 from robustfab_service.jobs import store
-from robustfab_service.logs import log
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
 
 _BATCH = 200
 

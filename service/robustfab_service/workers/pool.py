@@ -4,11 +4,11 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Coroutine, Sequence
 
-from robustfab_service import metrics
 from robustfab_service.errors import StartError
-from robustfab_service.logs import log
 from robustfab_service.settings import Settings
-from robustfab_service.worker import Worker
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.worker import Worker
 
 # A solve that nobody waits for may be about to end. That is cheaper than a new process.
 _ABANDONED_SECONDS = 0.2

@@ -11,8 +11,8 @@ from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import DecodeError
 
 from robustfab_models.faults import Fault, InvalidInputError
-from robustfab_service import limits
 from robustfab_service.errors import CallError, invalid
+from robustfab_service.messages import limits
 
 _VARINT, _DELIMITED = 0, 2
 _FIXED_SIZES = {1: 8, 5: 4}

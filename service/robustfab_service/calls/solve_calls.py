@@ -4,11 +4,12 @@ import time
 from collections.abc import Sequence
 
 from robustfab_models.termination import Termination
-from robustfab_service import execution, metrics
-from robustfab_service.calls import Call
+from robustfab_service.calls.handlers import Call
 from robustfab_service.operations import Operation
-from robustfab_service.pool import Pool
-from robustfab_service.turns import Turns
+from robustfab_service.telemetry import metrics
+from robustfab_service.workers import tasks
+from robustfab_service.workers.fair_queue import Turns
+from robustfab_service.workers.pool import Pool
 
 
 class Solves:
@@ -24,9 +25,7 @@ class Solves:
         spent = time.monotonic() - call.arrived
         async with self._turns.turn(call.caller.name), self._pool.lease() as worker:
             seconds_left = call.context.time_remaining()
-            answer = await worker.run(
-                execution.solve, operation.name, call.data, seconds_left, spent
-            )
+            answer = await worker.run(tasks.solve, operation.name, call.data, seconds_left, spent)
         metrics.PATTERNS.inc(answer.patterns_evaluated)
         call.notes |= record_solves(operation, answer.terminations)
         return answer.reply

@@ -5,9 +5,9 @@ import contextlib
 from collections import Counter, deque
 from collections.abc import AsyncIterator
 
-from robustfab_service import metrics
 from robustfab_service.errors import busy
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
 
 
 class Turns:

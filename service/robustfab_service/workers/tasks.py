@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from robustfab_models.termination import DEFAULT_OPTIONS, Termination
+from robustfab_service.messages.translation import arguments, fill
 from robustfab_service.operations import OPERATIONS, Operation
-from robustfab_service.translation import arguments, fill
 
 Result = TypeVar("Result")
 

@@ -6,13 +6,13 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Any
 
-from robustfab_service import metrics
 from robustfab_service.errors import CallError
 from robustfab_service.jobs.database import Database
 from robustfab_service.jobs.launch import launch
 from robustfab_service.jobs.outages import StoreError, impatiently, was_full_lately
-from robustfab_service.logs import log
 from robustfab_service.settings import Settings
+from robustfab_service.telemetry import metrics
+from robustfab_service.telemetry.logs import log
 
 # A database that takes longer than this over a heartbeat is away.
 _ANSWER_SECONDS = 6.0

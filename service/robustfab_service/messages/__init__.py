@@ -1,0 +1,1 @@
+"""Requests and replies: their size limits, and their translation to the models' classes."""

@@ -1,0 +1,1 @@
+"""The processes that solve, and the queue in front of them."""
