@@ -6,11 +6,14 @@ import sys
 
 import typer
 
-from robustfab_client.commands import batching, buffers, jobs, loading
-from robustfab_client.commands.invocation import BAD_INPUT, with_flag_groups
+from robustfab_client.batching import commands as batching
+from robustfab_client.buffers import commands as buffers
+from robustfab_client.display.terminal import complain
 from robustfab_client.errors import InvalidRequestError, RobustfabError
 from robustfab_client.files.findings import InputError
-from robustfab_client.views.terminal import complain
+from robustfab_client.flags.invocation import BAD_INPUT, with_flag_groups
+from robustfab_client.jobs import commands as jobs
+from robustfab_client.loading import commands as loading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -73,9 +73,9 @@ def _command(name, command):
     for option in (one for one in command.params if one not in arguments):
         for flag in option.opts + option.secondary_opts:
             yield f"{'switch' if option.is_flag else 'flag'} {name} {flag}"
-            yield from (
-                f"choice {name} {flag} {one}" for one in getattr(option.type, "choices", ())
-            )
+            kind = option.type_descriptor.annotation
+            for choice in kind if isinstance(kind, enum.EnumType) else ():
+                yield f"choice {name} {flag} {choice.value}"
             if option.required:
                 yield f"needs {name} {flag}"
     for word, below in getattr(command, "commands", {}).items():

@@ -78,12 +78,12 @@ class Jobs:
         """Take jobs from now on, or from when the database comes."""
         # PostgreSQL's own timeouts bound this first try.
         await self._contact.renew()
-        retention = self._settings.job_retention_seconds
+        seconds = self._settings.job_retention_seconds
         self._every(_BEAT_SECONDS, self._contact.renew, always=True)
         self._every(2, retention.count_jobs)
         self._every(2, self._look_for_strays)
-        expire = functools.partial(retention.expire_jobs, retention)
-        self._every(min(max(retention / 2, 1), 60), expire)
+        expire = functools.partial(retention.expire_jobs, seconds)
+        self._every(min(max(seconds / 2, 1), 60), expire)
 
     async def start(self) -> None:
         await self._pool.start()

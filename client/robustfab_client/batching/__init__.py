@@ -1,0 +1,1 @@
+"""Batching for people: its commands, sentences, tables, report and spreadsheet."""

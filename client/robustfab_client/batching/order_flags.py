@@ -1,0 +1,86 @@
+"""Reading the orders for a batching command, from spreadsheets or from JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Generic
+
+import typer
+
+from robustfab.v1.batching_pb2 import SelectBatchRequest
+from robustfab_client.display.terminal import complain
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.grids.formats import is_spreadsheet
+from robustfab_client.files.json_requests import Request, read_either
+from robustfab_client.flags.answers import AnswerFlags
+from robustfab_client.flags.invocation import assign, flag
+
+if TYPE_CHECKING:
+    from robustfab_client.files.orders.reading import Reading
+
+OrderFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...",
+        help="Spreadsheets with the orders, and any routings and tools; or a request as JSON.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Orders(Generic[Request]):
+    request: Request
+    # The same problem for SelectBatch, unless the file held a request of the other kind.
+    plain: SelectBatchRequest | None
+    # None for JSON.
+    reading: "Reading | None" = None
+
+    @property
+    def notes(self) -> list[str]:
+        return self.reading.notes if self.reading else []
+
+
+@dataclass(frozen=True)
+class OrderFlags(AnswerFlags):
+    available_time: Annotated[float | None, flag("The length of the shift.", "Shift")] = None
+    magazine_slots: Annotated[int | None, flag("The slots in the magazine.", "Shift")] = None
+
+    def read(self, files: Sequence[Path], kind: type[Request]) -> Orders[Request]:
+        """As `load`, for a command that plans. The notes go to standard error at once."""
+        orders = self.load(files, kind)
+        if orders.reading and self.available_time is None:
+            orders.notes.append("with no --available-time, the shift has no end")
+        for note in orders.notes:
+            complain(f"note: {note}")
+        return orders
+
+    def load(self, files: Sequence[Path], kind: type[Request]) -> Orders[Request]:
+        as_json = [file for file in files if not self._means_a_spreadsheet(file, len(files))]
+        if not as_json:
+            reading = self._read_spreadsheets(files)
+            request = kind(problem=reading.problem)  # type: ignore[call-arg]
+            orders = Orders(request, SelectBatchRequest(problem=reading.problem), reading)
+        elif len(files) > 1:
+            raise InputError(f"{as_json[0]} is JSON, which holds a whole request: give it alone")
+        elif flags := self.given():
+            raise InputError(f"{', '.join(flags)}: only for spreadsheets, and {files[0]} is JSON")
+        else:
+            orders = Orders(*read_either(files[0], kind, SelectBatchRequest))
+        for message in filter(None, (orders.request, orders.plain)):
+            problem = message.problem  # type: ignore[attr-defined]
+            assign(problem, available_time=self.available_time, magazine_slots=self.magazine_slots)
+        return orders
+
+    def _means_a_spreadsheet(self, file: Path, file_count: int) -> bool:
+        found = is_spreadsheet(file)
+        return file_count > 1 or bool(self.given()) if found is None else found
+
+    def _read_spreadsheets(self, files: Sequence[Path]) -> "Reading":
+        from robustfab_client.files.orders.reading import read_orders
+        from robustfab_client.files.orders.vocabulary import ORDER_HEADERS
+
+        self.check_target()
+        flags = self.with_profile()
+        reading = read_orders(files, flags.answers(ORDER_HEADERS.roles))
+        flags.save()
+        return reading

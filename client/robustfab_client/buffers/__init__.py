@@ -1,0 +1,1 @@
+"""Buffers for people: their commands, sentences, tables and report."""

@@ -1,0 +1,66 @@
+"""Along a line: each machine's time, its failures, and the buffer after it."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+from robustfab.v1.buffers_pb2 import Line, MachineUse, Pattern
+from robustfab_client.pages import drawing
+from robustfab_client.pages.drawing import BLUE, GREY, ORANGE, RED, Chart, Series
+
+_MOST_MARKS = 250
+
+
+def machine_time(uses: Sequence[MachineUse]) -> Chart:
+    names, groups = _rows([use.machine_id for use in uses])
+
+    def layer(name: str, colour: str, times: Sequence[float]) -> Series:
+        return Series(name, colour, [fmean(times[group]) for group in groups])
+
+    figure, axes = drawing.bars(
+        names,
+        "Time",
+        layer("Busy", BLUE, [use.busy_time for use in uses]),
+        layer("Blocked", ORANGE, [use.blocked_time for use in uses]),
+        layer("Starved", GREY, [use.starved_time for use in uses]),
+    )
+    drawing.legend(axes)
+    caption = "A blocked machine waits for room after it. A starved one has no workpiece."
+    if len(groups) < len(uses):
+        caption += " A bar for several machines shows their mean."
+    return Chart(figure, caption)
+
+
+def failures(pattern: Pattern, line: Line, meaning: str) -> Chart:
+    names, groups = _rows([machine.id for machine in line.machines])
+    stretch = math.ceil(line.workpieces / _MOST_MARKS)
+    figure, axes = drawing.rows(names)
+    for row, group in enumerate(groups):
+        hit = {piece // stretch for one in pattern.machines[group] for piece in one.workpieces}
+        # One broken line is far smaller as SVG than a rectangle for each mark.
+        ends = [(index + end) * stretch + 0.5 for index in sorted(hit) for end in (0, 1, math.nan)]
+        axes.axhline(row, color="#eef1f4", linewidth=11, zorder=0)
+        axes.plot(ends, [row] * len(ends), color=RED, linewidth=11, solid_capstyle="butt")
+    axes.set(xlim=(0.5, line.workpieces + 0.5), xlabel="Workpiece")
+    drawing.whole_ticks(axes.xaxis)
+    mark = "a failure" if stretch == 1 else f"a stretch of {stretch:,} workpieces with any failure"
+    caption = f"{meaning} Red marks {mark}."
+    if len(groups) < len(line.machines):
+        caption += " A row for several machines shows the failures of them all."
+    return Chart(figure, caption)
+
+
+def buffer_sizes(buffers: Sequence[int], line: Line) -> Chart:
+    names, groups = _rows([machine.id for machine in line.machines[:-1]])
+    sizes = [fmean(buffers[group]) for group in groups]
+    figure, axes = drawing.bars(names, "Slots after the machine", Series("Slots", BLUE, sizes))
+    drawing.whole_ticks(axes.xaxis)
+    caption = "The last machine has no buffer after it."
+    if len(groups) < len(buffers):
+        caption += " A bar for several machines shows the mean of their buffers."
+    return Chart(figure, caption)
+
+
+def _rows(machine_ids: Sequence[str]) -> tuple[list[str], list[slice]]:
+    groups = drawing.groups(len(machine_ids))
+    return [drawing.group_label(machine_ids[group]) for group in groups], groups

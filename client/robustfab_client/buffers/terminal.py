@@ -1,0 +1,36 @@
+"""Lines and their buffers in the terminal."""
+
+from robustfab.v1 import buffers_pb2
+from robustfab_client.batching import sentences
+from robustfab_client.display import tables
+from robustfab_client.display.terminal import announce, say, table
+from robustfab_client.wording import bounds_in_words, search_effort
+
+
+def show_bounds(
+    reply: buffers_pb2.FindBufferBoundsResponse, line: buffers_pb2.Line | None = None
+) -> None:
+    announce(reply.termination.detail)
+    for heading, words in bounds_in_words(reply):
+        say()
+        say(f"{heading}: {words}")
+    table(*tables.failures("The hardest pattern", reply.upper.pattern, line))
+    say()
+    say(search_effort(reply))
+
+
+def show_bounds_sweep(reply: buffers_pb2.SweepBufferBoundsResponse) -> None:
+    table(*tables.bounds_sweep(reply))
+
+
+def show_line(reply: buffers_pb2.EvaluateLineResponse) -> None:
+    announce(*sentences.line_run(reply))
+    table(*tables.machine_use(reply))
+    if reply.HasField("worst_case"):
+        say()
+        for sentence in sentences.line_under_failures(reply):
+            say(sentence)
+
+
+def show_allocation(reply: buffers_pb2.AllocateBuffersResponse) -> None:
+    announce(*sentences.allocation(reply))

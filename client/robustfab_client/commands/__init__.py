@@ -1,1 +1,0 @@
-"""The commands of `robustfab`, one module for each model."""

@@ -1,0 +1,1 @@
+"""Printing in a terminal."""

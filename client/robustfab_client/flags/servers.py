@@ -1,0 +1,68 @@
+"""The flags that say which server to call, and how."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from robustfab_client.client import DEFAULT_ADDRESS, Client
+from robustfab_client.connection import Tls
+from robustfab_client.display.terminal import err
+from robustfab_client.files.contents import read_bytes
+from robustfab_client.files.findings import InputError
+from robustfab_client.flags.invocation import flag
+from robustfab_client.local import server_for
+
+
+def _flag(text: str, variable: str, *names: str) -> Any:
+    return flag(text, "Server", *names, envvar=f"ROBUSTFAB_{variable}")
+
+
+@dataclass(frozen=True)
+class ServerFlags:
+    server: Annotated[
+        str | None,
+        flag(
+            f"By default a solve starts its own; `jobs` calls {DEFAULT_ADDRESS}.",
+            "Server",
+            metavar="HOST:PORT",
+            envvar="ROBUSTFAB_SERVER",
+        ),
+    ] = None
+    token: Annotated[str | None, _flag("A bearer token. Others can see a flag.", "TOKEN")] = None
+    token_file: Annotated[Path | None, _flag("A file that holds the token.", "TOKEN_FILE")] = None
+    tls: Annotated[bool, _flag("Use TLS. The next three imply it.", "TLS", "--tls")] = False
+    tls_ca: Annotated[Path | None, _flag("The authority to trust, as PEM.", "TLS_CA")] = None
+    client_cert: Annotated[Path | None, _flag("A client certificate.", "CLIENT_CERT")] = None
+    client_key: Annotated[Path | None, _flag("Its key.", "CLIENT_KEY")] = None
+    allow_insecure: Annotated[
+        bool, _flag("Send the token even without TLS.", "ALLOW_INSECURE", "--allow-insecure")
+    ] = False
+
+    def running_client(self) -> Client:
+        tls = Tls(self.tls_ca, self.client_cert, self.client_key)
+        token = self.token
+        if self.token_file:
+            token = read_bytes(self.token_file).decode("utf-8-sig", errors="replace").strip()
+        try:
+            return Client(
+                self.server or DEFAULT_ADDRESS,
+                token=token,
+                tls=tls if self.tls or tls != Tls() else None,
+                allow_insecure=self.allow_insecure,
+            )
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(str(error)) from None
+
+    @contextlib.contextmanager
+    def client(self, model: str, *, jobs: bool = False) -> Iterator[Client]:
+        with contextlib.ExitStack() as stack:
+            if self.server:
+                yield stack.enter_context(self.running_client())
+                return
+            with err.status("Starting a server. The very first start compiles, and is slow."):
+                address = stack.enter_context(server_for(model, jobs=jobs))
+            yield stack.enter_context(Client(address))

@@ -1,0 +1,1 @@
+"""`robustfab jobs`, and following a job to its end."""

@@ -1,0 +1,1 @@
+"""Machine loading for people: its commands, sentences, tables, report and spreadsheet."""

@@ -1,0 +1,60 @@
+"""The pages for a loading plan."""
+
+from robustfab.v1.loading_pb2 import (
+    EvaluateLoadingRequest,
+    EvaluateLoadingResponse,
+    LoadingPlan,
+    PlanLoadingRequest,
+    PlanLoadingResponse,
+)
+from robustfab_client import wording
+from robustfab_client.batching import sentences
+from robustfab_client.display import tables
+from robustfab_client.display.tables import Table
+from robustfab_client.loading import charts
+from robustfab_client.pages.page import Page
+from robustfab_client.pages.risk import write_risk
+
+
+def write_loading(page: Page, request: PlanLoadingRequest, reply: PlanLoadingResponse) -> None:
+    page.lead(*sentences.loading(reply))
+    _write_overview(page, request, reply.plan)
+    _write_tables(page, reply.plan)
+
+
+def write_evaluation(
+    page: Page, request: EvaluateLoadingRequest, reply: EvaluateLoadingResponse
+) -> None:
+    verdict, *violations, withstood = sentences.loading_verdict(reply)
+    page.lead(verdict, withstood)
+    _write_overview(page, request, reply.plan)
+    broken = ["Limits broken (at most 100 are listed)"]
+    page.table(Table("Why it does not hold", broken, ([one] for one in violations)))
+    if reply.HasField("risk"):
+        write_risk(page, reply.risk)
+    else:
+        page.say("It has no risk figure, because a tool with work is on no machine.")
+    _write_tables(page, reply.plan)
+
+
+def _write_overview(
+    page: Page, request: PlanLoadingRequest | EvaluateLoadingRequest, plan: LoadingPlan
+) -> None:
+    budget = request.workpiece_budget if request.HasField("workpiece_budget") else request.budget
+    short = sum(one.quantity for one in plan.shortages)
+    parts = wording.count(len(plan.shortages), "part")
+    page.facts(
+        [
+            ("Budget", wording.budget_in_words(budget), wording.budget_meaning(budget)),
+            ("Result", wording.earnings(plan)),
+            ("Shortage", f"{wording.count(short, 'piece')} of {parts}" if short else "none"),
+        ]
+    )
+    page.chart("Machine loads by period", charts.machine_loads(plan))
+
+
+def _write_tables(page: Page, plan: LoadingPlan) -> None:
+    page.table(tables.production(plan))
+    page.table(tables.machine_loads(plan))
+    page.table(tables.shortages(plan))
+    page.table(tables.slowed_parts(plan))

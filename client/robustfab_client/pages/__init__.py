@@ -1,0 +1,1 @@
+"""What the reports share: the page, and the parts of a chart."""

@@ -1,1 +1,0 @@
-"""Replies as a person reads them in a terminal. The pages share `summaries` and `tables`."""
