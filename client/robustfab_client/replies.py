@@ -1,13 +1,24 @@
-"""Showing any reply. With its request at hand, some say more."""
+"""Showing or writing any reply. With its request at hand, some say more."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from google.protobuf.message import Message
 
+from robustfab.v1.batching_pb2 import (
+    PlanBatchesRequest,
+    PlanBatchesResponse,
+    SelectBatchRequest,
+    SelectBatchResponse,
+)
+from robustfab.v1.loading_pb2 import PlanLoadingResponse
 from robustfab_client.batching import terminal as batching
+from robustfab_client.batching.sheets import batches_sheets, selection_sheets
 from robustfab_client.buffers import terminal as buffers
+from robustfab_client.files.sheets import Sheet
+from robustfab_client.files.writing import render_sheets
 from robustfab_client.loading import terminal as loading
+from robustfab_client.loading.sheets import loading_sheets
 
 # The view of each reply, and the field of the request that it can use.
 _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
@@ -28,3 +39,19 @@ _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
 def show_reply(reply: Message, request: Any = None) -> None:
     view, field = _VIEWS[reply.DESCRIPTOR.name]
     view(reply, *([getattr(request, field)] if request is not None and field else []))
+
+
+def render_plan(request: Message, reply: Message, suffix: str, notes: Sequence[str] = ()) -> bytes:
+    return render_sheets(*_plan_sheets(request, reply), suffix, notes)
+
+
+def _plan_sheets(request: Message, reply: Message) -> tuple[list[Sheet], list[Sheet]]:
+    """The plan itself, and what a workbook has room for besides."""
+    match request, reply:
+        case SelectBatchRequest(), SelectBatchResponse():
+            return selection_sheets(request.problem, reply)
+        case PlanBatchesRequest(), PlanBatchesResponse():
+            return batches_sheets(request.problem, reply)
+        case _, PlanLoadingResponse():
+            return loading_sheets(reply)
+    raise TypeError(f"{type(reply).__name__} is not a plan for {type(request).__name__}")

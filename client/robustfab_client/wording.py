@@ -1,21 +1,10 @@
 """Numbers, ids and outcomes as a person reads them, in a terminal, a page or a spreadsheet."""
 
-import itertools
-import math
 from collections.abc import Sequence
 
-from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2, risk_pb2, solving_pb2
+from robustfab.v1 import batching_pb2, loading_pb2, risk_pb2, solving_pb2
 
 AnyBudget = batching_pb2.Budget | loading_pb2.LoadingBudget | loading_pb2.WorkpieceBudget
-
-# Which patterns can meet the target.
-REACH = {
-    buffers_pb2.REACH_ALL: "all",
-    buffers_pb2.REACH_SOME: "only some",
-    buffers_pb2.REACH_NONE: "none",
-    buffers_pb2.REACH_AT_LEAST_SOME: "some, perhaps all",
-    buffers_pb2.REACH_NONE_FOUND: "none found",
-}
 
 
 def printable(text: str) -> str:
@@ -118,101 +107,3 @@ def risk_assumptions(risk: risk_pb2.Risk) -> list[tuple[str, str]]:
     if not risk.HasField("simulated"):
         return [bound]
     return [("Simulated risk, with its 95% interval", risk.simulated.assumption), bound]
-
-
-def batch_time(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
-    shift = f", of {number(problem.available_time)}" if problem.HasField("available_time") else ""
-    nominal, worst = number(batch.nominal_time), number(batch.worst_case_time)
-    return f"{nominal} nominal, {worst} in the worst case{shift}"
-
-
-def batch_tools(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
-    magazine = f" of {problem.magazine_slots}" if problem.HasField("magazine_slots") else ""
-    return f"{listing(batch.tool_ids, 200)} ({batch.used_slots}{magazine} slots)"
-
-
-def earnings(plan: loading_pb2.LoadingPlan) -> str:
-    return (
-        f"Revenue {number(plan.revenue)}, holding cost {number(plan.holding_cost)}, "
-        f"shortage cost {number(plan.shortage_cost)}"
-    )
-
-
-def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
-    largest = reply.largest_budget
-    if not reply.HasField("largest_budget"):
-        return "It overruns even with no disruption."
-    if largest.unlimited:
-        return "Its shift has time for every disruption at once."
-    # Rounded down, so that the figure shown is itself withstood.
-    per_tool, total = (number(math.floor(100 * x) / 100) for x in (largest.per_tool, largest.total))
-    return f"Its shift has time for a budget of {per_tool} per tool, or of {total} in total."
-
-
-def loading_withstood(reply: loading_pb2.EvaluateLoadingResponse) -> str:
-    if not reply.HasField("largest_budget"):
-        return "The machines cannot do it even with no disruption."
-    if reply.withstands_all:
-        return "The machines have time for every disruption at once."
-    largest = number(math.floor(100 * reply.largest_budget + 1e-6) / 100)
-    return f"The machines have time for a budget of {largest}."
-
-
-def why_left_out(order: batching_pb2.LeftOutOrder) -> str:
-    lacks = [f"{number(order.missing_time)} of time"] if order.missing_time else []
-    lacks += [count(order.missing_slots, "slot")] if order.missing_slots else []
-    if order.reason == batching_pb2.LEFT_OUT_REASON_NEVER_FITS:
-        return f"can never fit: even alone it lacks {' and '.join(lacks)}"
-    return f"no room: beside this batch it lacks {' and '.join(lacks)}"
-
-
-def runs(workpieces: Sequence[int]) -> str:
-    """Workpieces as a person counts them, from 1: "3-5, 9"."""
-    groups = itertools.groupby(enumerate(sorted(workpieces)), lambda pair: pair[1] - pair[0])
-    spans = [[workpiece + 1 for _, workpiece in group] for _, group in groups]
-    return listing([f"{span[0]}-{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans])
-
-
-def slots(buffers: Sequence[int]) -> str:
-    return listing([str(size) for size in buffers])
-
-
-def search_effort(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
-    seconds = reply.termination.solve_time.ToMilliseconds() / 1000
-    return f"Looked at {reply.patterns_evaluated:,} patterns in {seconds:.1f} s."
-
-
-def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[str, str]]:
-    """A heading and a sentence for each result."""
-    lower, upper, cover, worst = reply.lower, reply.upper, reply.cover, reply.worst_case
-    bracket = "" if worst.proven else f" None takes longer than {number(worst.makespan_bound)}."
-    worst_case = (
-        "Worst case",
-        f"With the largest buffers allowed, the worst pattern{'' if worst.proven else ' found'} "
-        f"takes {number(worst.makespan)}.{bracket} So a throughput of "
-        f"{worst.guaranteed_throughput:.5g} can be guaranteed.",
-    )
-    if not reply.HasField("lower"):
-        return [worst_case]
-
-    def need(bound: buffers_pb2.BufferBound, other: str) -> str:
-        proof = "Proven." if bound.proven else f"Not proven: another pattern may need {other}."
-        cost = f"{'' if bound.need_is_exact else 'at most '}{number(bound.cost)}"
-        return f"buffers of {slots(bound.buffers)}, at a cost of {cost}. {proof}"
-
-    promise = (
-        "every pattern that can reach the target. Proven."
-        if cover.proven
-        else "every hard pattern found. Not proven: a pattern that was not seen may break them."
-    )
-    if reply.reach != buffers_pb2.REACH_ALL:
-        promise += " They promise nothing for patterns that cannot reach the target."
-    return [
-        ("At best", f"The kindest pattern needs {need(lower, 'less')}"),
-        ("At worst", f"The hardest needs {need(upper, 'more')} They suit that pattern only."),
-        (
-            "One design",
-            f"Buffers of {slots(cover.buffers)}, costing {number(cover.cost)}, serve {promise}",
-        ),
-        worst_case,
-    ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from robustfab.v1.batching_pb2 import Batch, BatchingProblem
-from robustfab_client.display.tables import nominal_time
+from robustfab_client.batching.tables import nominal_time
 from robustfab_client.pages import drawing
 from robustfab_client.pages.drawing import INK, Chart
 from robustfab_client.wording import count, number

@@ -1,13 +1,20 @@
 """The pages for one batch, and for successive batches."""
 
 from robustfab.v1 import batching_pb2
-from robustfab.v1.batching_pb2 import Batch, BatchingProblem, Budget
+from robustfab.v1.batching_pb2 import (
+    Batch,
+    BatchingProblem,
+    Budget,
+    SweepBatchRequest,
+    SweepBatchResponse,
+)
 from robustfab_client import wording
-from robustfab_client.batching import charts, sentences
-from robustfab_client.display import tables
+from robustfab_client.batching import charts, sentences, tables
 from robustfab_client.display.tables import Table
 from robustfab_client.pages.page import Page
+from robustfab_client.pages.price_chart import Step
 from robustfab_client.pages.risk import write_risk
+from robustfab_client.pages.sweeps import is_proven, sweep_answer, write_steps
 
 
 def write_selection(
@@ -34,7 +41,7 @@ def write_evaluation(
     request: batching_pb2.EvaluateBatchRequest,
     reply: batching_pb2.EvaluateBatchResponse,
 ) -> None:
-    page.lead(*sentences.batch_verdict(reply))
+    page.lead(*sentences.evaluation(reply))
     _write_overview(page, reply.batch, request.problem, request.budget)
     write_risk(page, reply.risk)
     _write_orders(page, reply.batch, request.problem)
@@ -61,7 +68,7 @@ def write_batches(
 
 
 def _write_overview(page: Page, batch: Batch, problem: BatchingProblem, budget: Budget) -> None:
-    time, tools = wording.batch_time(batch, problem), wording.batch_tools(batch, problem)
+    time, tools = sentences.batch_time(batch, problem), sentences.batch_tools(batch, problem)
     page.facts([_budget(budget), ("Time", time), ("Tools", tools)])
     if batch.order_ids:
         page.chart("The batch against the shift", charts.against_shift(batch, problem))
@@ -91,3 +98,27 @@ def _conflict(conflict: batching_pb2.Conflict) -> Table:
     return Table(
         "Required orders that do not fit", ["Order"], ([one] for one in conflict.order_ids)
     )
+
+
+def write_sweep(page: Page, request: SweepBatchRequest, reply: SweepBatchResponse) -> None:
+    if not reply.nominal.HasField("objective"):
+        page.lead(*sentences.sweep(reply))
+        return
+    steps = [
+        Step(
+            budget=step.budget,
+            worth=step.batch.weight if step.HasField("batch") else None,
+            loss=step.loss,
+            relative_loss=step.relative_loss,
+            proven=is_proven(step.termination),
+            risk=step.risk,
+        )
+        for step in reply.steps
+    ]
+    page.lead(*sweep_answer(steps, "weight"), *sentences.sweep(reply))
+    if request.HasField("stable"):
+        page.say(
+            "The sweep is stable: a dropped order is penalised at the next budget. "
+            "A proof holds under that penalty, and a heavier batch may exist without it."
+        )
+    write_steps(page, steps, reply.nominal, "weight", tables.sweep(reply))

@@ -1,14 +1,15 @@
-"""Each reply in a few sentences, for the terminal and the pages. The first is the answer."""
+"""Batches in sentences. Of a list of them, the first is the answer."""
 
-from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
-from robustfab_client import wording
-from robustfab_client.wording import count, number, outcome, percent, proof
+import math
+
+from robustfab.v1 import batching_pb2
+from robustfab_client.wording import count, listing, number, outcome, proof
 
 
 def selection(reply: batching_pb2.SelectBatchResponse) -> list[str]:
     if not reply.HasField("batch"):
-        verdict = "No batch exists." if reply.HasField("conflict") else "No batch was found."
-        return [verdict, reply.termination.detail]
+        answer = "No batch exists." if reply.HasField("conflict") else "No batch was found."
+        return [answer, reply.termination.detail]
     batch = reply.batch
     orders = count(len(batch.order_ids) + len(batch.left_out), "order")
     return [
@@ -17,11 +18,11 @@ def selection(reply: batching_pb2.SelectBatchResponse) -> list[str]:
     ]
 
 
-def batch_verdict(reply: batching_pb2.EvaluateBatchResponse) -> list[str]:
-    return [reply.detail, wording.withstood(reply)]
+def evaluation(reply: batching_pb2.EvaluateBatchResponse) -> list[str]:
+    return [reply.detail, withstood(reply)]
 
 
-def batch_sweep(reply: batching_pb2.SweepBatchResponse) -> list[str]:
+def sweep(reply: batching_pb2.SweepBatchResponse) -> list[str]:
     if not reply.nominal.HasField("objective"):
         return [f"No batch exists. {reply.nominal.detail}"]
     nominal = f"{number(reply.nominal.objective)} ({proof(reply.nominal)})"
@@ -38,58 +39,31 @@ def batches(reply: batching_pb2.PlanBatchesResponse) -> list[str]:
     ]
 
 
-def loading(reply: loading_pb2.PlanLoadingResponse) -> list[str]:
-    pieces = count(reply.plan.total_production, "piece")
-    return [
-        f"Make {pieces}, for a result of {number(reply.termination.objective)}.",
-        outcome(reply.termination),
-    ]
+def batch_time(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
+    shift = f", of {number(problem.available_time)}" if problem.HasField("available_time") else ""
+    nominal, worst = number(batch.nominal_time), number(batch.worst_case_time)
+    return f"{nominal} nominal, {worst} in the worst case{shift}"
 
 
-def loading_verdict(reply: loading_pb2.EvaluateLoadingResponse) -> list[str]:
-    verdict = "holds in the worst case within the budget" if reply.holds else "does not hold"
-    return [
-        f"The plan {verdict}. Its result is {number(reply.objective)}.",
-        *reply.violations,
-        wording.loading_withstood(reply),
-    ]
+def batch_tools(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
+    magazine = f" of {problem.magazine_slots}" if problem.HasField("magazine_slots") else ""
+    return f"{listing(batch.tool_ids, 200)} ({batch.used_slots}{magazine} slots)"
 
 
-def loading_sweep(reply: loading_pb2.SweepLoadingResponse) -> list[str]:
-    nominal = f"{number(reply.nominal.objective)} ({proof(reply.nominal)})"
-    return [f"With no disruption the result is {nominal}."]
+def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
+    largest = reply.largest_budget
+    if not reply.HasField("largest_budget"):
+        return "It overruns even with no disruption."
+    if largest.unlimited:
+        return "Its shift has time for every disruption at once."
+    # Rounded down, so that the figure shown is itself withstood.
+    per_tool, total = (number(math.floor(100 * x) / 100) for x in (largest.per_tool, largest.total))
+    return f"Its shift has time for a budget of {per_tool} per tool, or of {total} in total."
 
 
-def line_run(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
-    if not reply.HasField("meets_target"):
-        return [_pace(reply)]
-    return [_pace(reply), f"That {'meets' if reply.meets_target else 'misses'} the target."]
-
-
-def line_under_failures(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
-    worst, sample = reply.worst_case, reply.sample
-    most = "" if worst.proven else f" to {number(worst.makespan_bound)}"
-    sentences = [
-        f"Within the failure budget the worst case takes {number(worst.makespan)}{most}.",
-        f"{sample.samples:,} random patterns take {number(sample.mean_makespan)} on average.",
-    ]
-    if sample.HasField("share_meeting_target"):
-        share = percent(sample.share_meeting_target)
-        interval = f"{percent(sample.share_low)} to {percent(sample.share_high)}"
-        sentences.append(f"{share} meet the target (95% sure: {interval}).")
-    return sentences
-
-
-def allocation(reply: buffers_pb2.AllocateBuffersResponse) -> list[str]:
-    if not reply.HasField("allocation"):
-        return [reply.termination.detail]
-    found = reply.allocation
-    return [
-        f"Buffers of {wording.slots(found.buffers)}, costing {number(found.cost)}.",
-        _pace(found),
-        outcome(reply.termination),
-    ]
-
-
-def _pace(run: buffers_pb2.EvaluateLineResponse | buffers_pb2.Allocation) -> str:
-    return f"Makespan {number(run.makespan)}, throughput {run.throughput:.5g}."
+def why_left_out(order: batching_pb2.LeftOutOrder) -> str:
+    lacks = [f"{number(order.missing_time)} of time"] if order.missing_time else []
+    lacks += [count(order.missing_slots, "slot")] if order.missing_slots else []
+    if order.reason == batching_pb2.LEFT_OUT_REASON_NEVER_FITS:
+        return f"can never fit: even alone it lacks {' and '.join(lacks)}"
+    return f"no room: beside this batch it lacks {' and '.join(lacks)}"

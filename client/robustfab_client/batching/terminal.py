@@ -8,10 +8,11 @@ from robustfab.v1.batching_pb2 import (
     SelectBatchResponse,
     SweepBatchResponse,
 )
-from robustfab_client.batching import sentences
-from robustfab_client.display import risk, tables
+from robustfab_client.batching import sentences, tables
+from robustfab_client.batching.sentences import batch_time, batch_tools
+from robustfab_client.display import risk
 from robustfab_client.display.terminal import announce, say, table
-from robustfab_client.wording import batch_time, batch_tools, listing
+from robustfab_client.wording import listing
 
 _UNKNOWN = BatchingProblem()
 
@@ -27,16 +28,16 @@ def show_selection(reply: SelectBatchResponse, problem: BatchingProblem = _UNKNO
 
 
 def show_evaluation(reply: EvaluateBatchResponse, problem: BatchingProblem = _UNKNOWN) -> None:
-    announce(*sentences.batch_verdict(reply))
+    announce(*sentences.evaluation(reply))
     risk.show_risk(reply.risk)
     show_batch(reply.batch, problem)
 
 
 def show_sweep(reply: SweepBatchResponse) -> None:
-    announce(*sentences.batch_sweep(reply))
+    announce(*sentences.sweep(reply))
     if not reply.nominal.HasField("objective"):
         return
-    table(*tables.batch_sweep(reply))
+    table(*tables.sweep(reply))
     for step in [step for step in reply.steps if step.HasField("risk")][:1]:
         risk.show_assumptions(step.risk)
 

@@ -4,10 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from robustfab.v1 import buffers_pb2
 from robustfab.v1.buffers_pb2 import FailureBudget, Line, Pattern
-from robustfab_client import wording
-from robustfab_client.batching import sentences
-from robustfab_client.buffers import bounds_charts, line_charts
-from robustfab_client.display import tables
+from robustfab_client.buffers import bounds_charts, line_charts, sentences, tables
 from robustfab_client.display.tables import Table
 from robustfab_client.pages.page import Page
 from robustfab_client.wording import count, number
@@ -31,7 +28,7 @@ def write_line(
     if reply.HasField("worst_case"):
         page.say(*sentences.line_under_failures(reply))
     facts = [_line(line), *_target(request)]
-    facts.append(("Buffers", f"{wording.slots(request.buffers)}, costing {number(reply.cost)}"))
+    facts.append(("Buffers", f"{sentences.slots(request.buffers)}, costing {number(reply.cost)}"))
     if reply.HasField("worst_case"):
         drawn = "In a random pattern, each machine's failures fall uniformly on the workpieces."
         facts.append((*_budget(request.failures), drawn))
@@ -70,9 +67,9 @@ def write_bounds(
     reply: buffers_pb2.FindBufferBoundsResponse,
 ) -> None:
     line, lower, upper, worst = request.line, reply.lower, reply.upper, reply.worst_case
-    page.lead(_bounds_answer(reply), reply.termination.detail, wording.search_effort(reply))
+    page.lead(_bounds_answer(reply), reply.termination.detail, sentences.search_effort(reply))
     question = [_line(line), *_target(request), _budget(request.failures)]
-    page.facts([*wording.bounds_in_words(reply), *question])
+    page.facts([*sentences.bounds_in_words(reply), *question])
     if reply.HasField("lower"):
         page.chart("What the buffers cost", bounds_charts.costs(reply))
     for name, bound in (("hardest", upper), ("kindest", lower)):
@@ -157,7 +154,7 @@ def _target(request: _Request) -> list[tuple[str, ...]]:
 
 
 def _budget(failures: FailureBudget) -> tuple[str, ...]:
-    words = f"{wording.slots(failures.by_machine)}, by machine"
+    words = f"{sentences.slots(failures.by_machine)}, by machine"
     if len(set(failures.by_machine)) == 1:
         words = f"{failures.by_machine[0]:,} on each machine"
     if failures.HasField("max_per_workpiece"):

@@ -1,10 +1,9 @@
 """Lines and their buffers in the terminal."""
 
 from robustfab.v1 import buffers_pb2
-from robustfab_client.batching import sentences
-from robustfab_client.display import tables
+from robustfab_client.buffers import sentences, tables
+from robustfab_client.buffers.sentences import bounds_in_words, search_effort
 from robustfab_client.display.terminal import announce, say, table
-from robustfab_client.wording import bounds_in_words, search_effort
 
 
 def show_bounds(

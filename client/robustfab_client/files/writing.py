@@ -5,10 +5,8 @@ import io
 import re
 from collections.abc import Sequence
 
-from google.protobuf.message import Message
-
-from robustfab_client.batching.sheets import Sheet, Value, plan_sheets
 from robustfab_client.files.grids.cells import column_letters
+from robustfab_client.files.sheets import Sheet, Value
 
 _NOTES = "notes_on_the_files"
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
@@ -16,9 +14,10 @@ _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 
 
-def render_plan(request: Message, reply: Message, suffix: str, notes: Sequence[str] = ()) -> bytes:
+def render_sheets(
+    plan: list[Sheet], details: list[Sheet], suffix: str, notes: Sequence[str]
+) -> bytes:
     """The content of a file that ends in `suffix`, which is ".csv" or ".xlsx"."""
-    plan, details = plan_sheets(request, reply)
     if suffix == ".csv":
         return _as_csv(_with_notes(_stacked(plan), notes))
     noted = [Sheet("notes", (_NOTES,), [(note,) for note in notes])] if notes else []

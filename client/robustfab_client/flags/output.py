@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from robustfab_client.display.terminal import say
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.invocation import Json, flag, print_json
-from robustfab_client.replies import show_reply
+from robustfab_client.replies import render_plan, show_reply
 from robustfab_client.wording import count
 
 
@@ -61,8 +61,6 @@ class PlanOutputFlags(OutputFlags):
     def _write_files(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
         super()._write_files(request, reply, notes)
         if self.output:
-            from robustfab_client.files.writing import render_plan
-
             _write(self.output, render_plan(request, reply, self.output.suffix.lower(), notes))
 
 

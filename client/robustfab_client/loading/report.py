@@ -6,14 +6,16 @@ from robustfab.v1.loading_pb2 import (
     LoadingPlan,
     PlanLoadingRequest,
     PlanLoadingResponse,
+    SweepLoadingRequest,
+    SweepLoadingResponse,
 )
 from robustfab_client import wording
-from robustfab_client.batching import sentences
-from robustfab_client.display import tables
 from robustfab_client.display.tables import Table
-from robustfab_client.loading import charts
+from robustfab_client.loading import charts, sentences, tables
 from robustfab_client.pages.page import Page
+from robustfab_client.pages.price_chart import Step
 from robustfab_client.pages.risk import write_risk
+from robustfab_client.pages.sweeps import is_proven, sweep_answer, write_steps
 
 
 def write_loading(page: Page, request: PlanLoadingRequest, reply: PlanLoadingResponse) -> None:
@@ -25,8 +27,8 @@ def write_loading(page: Page, request: PlanLoadingRequest, reply: PlanLoadingRes
 def write_evaluation(
     page: Page, request: EvaluateLoadingRequest, reply: EvaluateLoadingResponse
 ) -> None:
-    verdict, *violations, withstood = sentences.loading_verdict(reply)
-    page.lead(verdict, withstood)
+    answer, *violations, withstood = sentences.evaluation(reply)
+    page.lead(answer, withstood)
     _write_overview(page, request, reply.plan)
     broken = ["Limits broken (at most 100 are listed)"]
     page.table(Table("Why it does not hold", broken, ([one] for one in violations)))
@@ -46,7 +48,7 @@ def _write_overview(
     page.facts(
         [
             ("Budget", wording.budget_in_words(budget), wording.budget_meaning(budget)),
-            ("Result", wording.earnings(plan)),
+            ("Result", sentences.earnings(plan)),
             ("Shortage", f"{wording.count(short, 'piece')} of {parts}" if short else "none"),
         ]
     )
@@ -58,3 +60,19 @@ def _write_tables(page: Page, plan: LoadingPlan) -> None:
     page.table(tables.machine_loads(plan))
     page.table(tables.shortages(plan))
     page.table(tables.slowed_parts(plan))
+
+
+def write_sweep(page: Page, _: SweepLoadingRequest, reply: SweepLoadingResponse) -> None:
+    steps = [
+        Step(
+            budget=step.budget if step.HasField("budget") else step.workpiece_budget,
+            worth=step.termination.objective,
+            loss=step.loss,
+            relative_loss=step.relative_loss if step.HasField("relative_loss") else None,
+            proven=is_proven(step.termination),
+            risk=step.risk,
+        )
+        for step in reply.steps
+    ]
+    page.lead(*sweep_answer(steps, "result"), *sentences.sweep(reply))
+    write_steps(page, steps, reply.nominal, "result", tables.sweep(reply))

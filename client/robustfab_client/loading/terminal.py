@@ -6,10 +6,10 @@ from robustfab.v1.loading_pb2 import (
     PlanLoadingResponse,
     SweepLoadingResponse,
 )
-from robustfab_client.batching import sentences
-from robustfab_client.display import risk, tables
+from robustfab_client.display import risk
 from robustfab_client.display.terminal import announce, say, table
-from robustfab_client.wording import earnings
+from robustfab_client.loading import sentences, tables
+from robustfab_client.loading.sentences import earnings
 
 
 def show_loading(reply: PlanLoadingResponse) -> None:
@@ -18,15 +18,15 @@ def show_loading(reply: PlanLoadingResponse) -> None:
 
 
 def show_evaluation(reply: EvaluateLoadingResponse) -> None:
-    announce(*sentences.loading_verdict(reply))
+    announce(*sentences.evaluation(reply))
     if reply.HasField("risk"):
         risk.show_risk(reply.risk)
     show_plan(reply.plan)
 
 
 def show_sweep(reply: SweepLoadingResponse) -> None:
-    announce(*sentences.loading_sweep(reply))
-    table(*tables.loading_sweep(reply))
+    announce(*sentences.sweep(reply))
+    table(*tables.sweep(reply))
     risk.show_assumptions(reply.steps[0].risk)
 
 

@@ -1,13 +1,9 @@
-"""The pages for the price of robustness, in batching and in loading."""
+"""What the pages share on the price of robustness, in batching and in loading."""
 
 from collections.abc import Sequence
 
-from robustfab.v1.batching_pb2 import SweepBatchRequest, SweepBatchResponse
-from robustfab.v1.loading_pb2 import SweepLoadingRequest, SweepLoadingResponse
 from robustfab.v1.solving_pb2 import TERMINATION_REASON_OPTIMAL, Termination
 from robustfab_client import wording
-from robustfab_client.batching import sentences
-from robustfab_client.display import tables
 from robustfab_client.display.tables import Table
 from robustfab_client.pages.page import Page
 from robustfab_client.pages.price_chart import Step, price_of_robustness
@@ -17,47 +13,7 @@ from robustfab_client.wording import budget_in_words, number, percent
 _MODEST_RISK = 0.05
 
 
-def write_batch_sweep(page: Page, request: SweepBatchRequest, reply: SweepBatchResponse) -> None:
-    if not reply.nominal.HasField("objective"):
-        page.lead(*sentences.batch_sweep(reply))
-        return
-    steps = [
-        Step(
-            budget=step.budget,
-            worth=step.batch.weight if step.HasField("batch") else None,
-            loss=step.loss,
-            relative_loss=step.relative_loss,
-            proven=_proven(step.termination),
-            risk=step.risk,
-        )
-        for step in reply.steps
-    ]
-    page.lead(*_answer(steps, "weight"), *sentences.batch_sweep(reply))
-    if request.HasField("stable"):
-        page.say(
-            "The sweep is stable: a dropped order is penalised at the next budget. "
-            "A proof holds under that penalty, and a heavier batch may exist without it."
-        )
-    _write_steps(page, steps, reply.nominal, "weight", tables.batch_sweep(reply))
-
-
-def write_loading_sweep(page: Page, _: SweepLoadingRequest, reply: SweepLoadingResponse) -> None:
-    steps = [
-        Step(
-            budget=step.budget if step.HasField("budget") else step.workpiece_budget,
-            worth=step.termination.objective,
-            loss=step.loss,
-            relative_loss=step.relative_loss if step.HasField("relative_loss") else None,
-            proven=_proven(step.termination),
-            risk=step.risk,
-        )
-        for step in reply.steps
-    ]
-    page.lead(*_answer(steps, "result"), *sentences.loading_sweep(reply))
-    _write_steps(page, steps, reply.nominal, "result", tables.loading_sweep(reply))
-
-
-def _answer(steps: Sequence[Step], measure: str) -> list[str]:
+def sweep_answer(steps: Sequence[Step], measure: str) -> list[str]:
     planned = [step for step in steps if step.worth is not None]
     if not planned:
         return ["None of these budgets has a plan."]
@@ -91,12 +47,12 @@ def _risk_ceiling(step: Step) -> float:
     return risk.simulated.high if risk.HasField("simulated") else wording.tightest_bound(risk)
 
 
-def _write_steps(
+def write_steps(
     page: Page, steps: Sequence[Step], nominal: Termination, measure: str, table: Table
 ) -> None:
     planned = [step for step in steps if step.worth is not None]
     if planned:
-        if not (_proven(nominal) and all(step.proven for step in planned)):
+        if not (is_proven(nominal) and all(step.proven for step in planned)):
             page.say("Not every plan is proven best, so the true losses may be larger or smaller.")
         chart = price_of_robustness(steps, nominal.objective, measure)
         page.chart("What each budget costs, and the risk that it leaves", chart)
@@ -110,5 +66,5 @@ def _write_steps(
     page.facts([budget, *wording.risk_assumptions(fullest.risk)])
 
 
-def _proven(termination: Termination) -> bool:
+def is_proven(termination: Termination) -> bool:
     return termination.reason == TERMINATION_REASON_OPTIMAL

@@ -76,7 +76,7 @@ def weigh_evidence(
                 agreeing.update(set(_agreeing(witness, seen, expected, times.unit)))
         # Any column may agree with one order by chance.
         is_telling = witness.declared or len(set(witness.values) - {None, 0}) > 1
-        if is_telling and (evidence := _verdict(witness, agreeing, heard)):
+        if is_telling and (evidence := _best_reading(witness, agreeing, heard)):
             return evidence, None
         if heard and witness.columns[0].role == "total_time":
             unexplained = witness
@@ -126,7 +126,7 @@ def _agreeing(
                 yield Reading(basis, setups, unit, scale)
 
 
-def _verdict(witness: Witness, agreeing: Counter[Reading], heard: int) -> Evidence | None:
+def _best_reading(witness: Witness, agreeing: Counter[Reading], heard: int) -> Evidence | None:
     """What all the readings share that explain the most orders, if that is over half of them."""
     most = max(agreeing.values(), default=0)
     if 2 * most <= heard:
