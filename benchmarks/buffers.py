@@ -13,7 +13,7 @@ from robustfab_models.buffers.solver.allocation import exact
 from robustfab_models.buffers.solver.instance import Instance, instance_of
 from robustfab_models.buffers.solver.patterns.generation import lawful
 from robustfab_models.buffers.solver.recursion import makespan
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_service.messages.translation import arguments
 from tests import line_oracle
 from tests.cases import case

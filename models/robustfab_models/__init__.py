@@ -4,8 +4,9 @@ Each model is a subpackage. The public names are those in `__all__`, here and th
 """
 
 from robustfab_models.faults import Fault, InvalidInputError
+from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
-from robustfab_models.termination import Limit, Options, Termination, TerminationReason
+from robustfab_models.termination import Limit, Termination, TerminationReason
 from robustfab_models.uncertainty.risk import Distribution, Risk, SimulatedRisk, Simulation
 
 __all__ = [

@@ -1,37 +1,12 @@
-"""How long a solve may run, and how it ended."""
+"""How a solve ended."""
 
 import enum
 import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from robustfab_models.faults import Faults
+from robustfab_models.clock import Clock
+from robustfab_models.options import Options
 from robustfab_models.tolerance import TOLERANCE
-
-_LONGEST_SOLVE = 7 * 24 * 3600.0
-
-
-@dataclass(frozen=True)
-class Options:
-    """Settings that every solve takes. The time limit is in seconds."""
-
-    time_limit: float = 10.0
-    relative_gap: float = 1e-6
-    seed: int = 0
-
-    def check(self, faults: Faults) -> None:
-        faults.positive("options.time_limit", self.time_limit, most=_LONGEST_SOLVE)
-        faults.number("options.relative_gap", self.relative_gap, most=1)
-        faults.number("options.seed", self.seed, most=2**31 - 1)
-
-    def within(self, seconds: float) -> "Options":
-        """The same with no more time than this. A bad time limit is left for `check` to find."""
-        if not 0 < self.time_limit <= _LONGEST_SOLVE:
-            return self
-        return replace(self, time_limit=min(self.time_limit, max(seconds, 1e-6)))
-
-
-DEFAULT_OPTIONS = Options()
 
 
 class TerminationReason(enum.Enum):
@@ -61,40 +36,6 @@ class Termination:
     gap: float | None = None
     solve_time: float = 0.0
     detail: str = ""
-
-
-def _now() -> float:
-    return time.clock_gettime(time.CLOCK_MONOTONIC)
-
-
-class Clock:
-    """The time that a solve, or a part of it, has left. Kernels compare `end` with `now()`."""
-
-    def __init__(self, seconds: float, already_spent: float = 0.0) -> None:
-        self._start = _now() - already_spent
-        self.length = seconds
-        self.end = self._start + seconds
-
-    @property
-    def elapsed(self) -> float:
-        return _now() - self._start
-
-    @property
-    def remaining(self) -> float:
-        return max(0.0, self.end - _now())
-
-    @property
-    def expired(self) -> bool:
-        return _now() >= self.end
-
-    @property
-    def nearly_expired(self) -> bool:
-        """Whether something that stops a little early may have stopped for the time."""
-        return self.remaining < 0.1 * self.elapsed
-
-    def share(self, fraction: float) -> "Clock":
-        """A clock with a part of the remaining time."""
-        return Clock(self.remaining * fraction)
 
 
 def gap_between(objective: float, bound: float) -> float:

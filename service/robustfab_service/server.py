@@ -19,12 +19,12 @@ from robustfab_service.calls.access import Access
 from robustfab_service.calls.handlers import Handlers
 from robustfab_service.calls.health import Health
 from robustfab_service.calls.ports import export_metrics, listen
-from robustfab_service.calls.solve_calls import Solves
+from robustfab_service.calls.solve_calls import SolveCalls
 from robustfab_service.messages.limits import MESSAGE_BYTES
 from robustfab_service.operations import MODELS, OPERATIONS
 from robustfab_service.settings import Settings
 from robustfab_service.telemetry.logs import log
-from robustfab_service.workers.fair_queue import Turns
+from robustfab_service.workers.fair_queue import FairQueue
 from robustfab_service.workers.pool import Pool
 
 _OPTIONS = [
@@ -53,11 +53,11 @@ class Server:
         self._health = Health(self._grpc)
         models = [settings.child_for] if settings.child_for in MODELS else MODELS
         self._pool = Pool("calls", settings.workers, models, settings)
-        self._turns = Turns(settings)
-        solves = Solves(self._pool, self._turns)
+        self._queue = FairQueue(settings)
+        calls = SolveCalls(self._pool, self._queue)
         self._solving_services = self._add_handlers(
             {
-                one.method: handlers.unary(one.method, functools.partial(solves.serve, one))
+                one.method: handlers.unary(one.method, functools.partial(calls.serve, one))
                 for one in OPERATIONS.values()
             }
         )
@@ -109,7 +109,7 @@ class Server:
         """Refuse new calls and wait for the solves, though not for watchers of long jobs."""
         seconds = self._settings.drain_seconds
         stopped = asyncio.create_task(self._grpc.stop(seconds))
-        while self._turns.in_use and not stopped.done():
+        while self._queue.in_use and not stopped.done():
             await asyncio.sleep(0.05)
         await self._grpc.stop(min(seconds, 1))
         await stopped

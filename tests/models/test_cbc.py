@@ -3,9 +3,9 @@ import math
 
 import pytest
 
+from robustfab_models.clock import Clock
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.program import Program
-from robustfab_models.termination import Clock
 from tests.cases import FOLDER
 
 

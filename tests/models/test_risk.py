@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_models.uncertainty.risk import Distribution, Simulation
 from robustfab_models.uncertainty.risk_bounds import binomial_bound, exponential_bound
 from robustfab_models.uncertainty.simulation import Exposure, simulate

@@ -8,7 +8,7 @@ import sys
 _SCRIPT = """
 import json, sys
 from numba.core.dispatcher import Dispatcher
-from robustfab_service import execution
+from robustfab_service.workers import tasks
 from robustfab_service.operations import MODELS, OPERATIONS
 from tests.cases import case
 
@@ -20,7 +20,7 @@ def signatures():
         if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper")
     }
 
-execution.warm_up(MODELS)
+tasks.warm_up(MODELS)
 warm = signatures()
 for method, names in {
     "SelectBatch": ["batch_shift", "batch_182x1", "batch_100x40"],
@@ -29,7 +29,7 @@ for method, names in {
 }.items():
     for name in names:
         request = case(name, OPERATIONS[method].request_type, time_limit=0.3)
-        execution.solve(method, request.SerializeToString(), None)
+        tasks.solve(method, request.SerializeToString(), None)
 print(json.dumps([warm, signatures()]), file=sys.stderr)
 """
 

@@ -42,7 +42,7 @@ def named(count, **fields):
 
 
 def book(orders=1, tools=1, operations=0, tool_ids=0):
-    """Every field is set, for the census counts fields too. The operations are spread evenly."""
+    """Every field is set, for fields are counted too. The operations are spread evenly."""
     order = {"quantity": 1, "weight": 1, "setup_time": 1, "required": True}
     entries = named(orders, **order)
     for name, count, entry in [

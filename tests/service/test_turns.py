@@ -1,15 +1,15 @@
 import asyncio
 
 from robustfab_service.settings import Settings
-from robustfab_service.workers.fair_queue import Turns
+from robustfab_service.workers.fair_queue import FairQueue
 
 
 def test_callers_take_turns_and_a_cancelled_call_leaves_no_trace():
     async def play():
-        turns, served = Turns(Settings(workers=1)), []
+        queue, served = FairQueue(Settings(workers=1)), []
 
         async def call(name):
-            async with turns.turn(name[0]):
+            async with queue.turn(name[0]):
                 served.append(name)
                 await asyncio.sleep(0.01)
 
@@ -17,6 +17,6 @@ def test_callers_take_turns_and_a_cancelled_call_leaves_no_trace():
         await asyncio.sleep(0)
         calls[2].cancel()
         await asyncio.wait(calls)
-        return served, turns.in_use
+        return served, queue.in_use
 
     assert asyncio.run(play()) == (["a1", "b1", "a2", "b2", "a4"], False)

@@ -10,8 +10,9 @@ from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
 from robustfab_models.batching.result import Batch
 from robustfab_models.batching.risk import LargestBudget, batch_risk, largest_budget
 from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, listing, quoted
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 

@@ -12,10 +12,15 @@ from robustfab_models.batching.result import (
     LeftOutReason,
 )
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.batching.solver.running_totals import shrink_conflict, tally_of, use_with_each
+from robustfab_models.batching.solver.running_totals import (
+    shrink_conflict,
+    totals_of,
+    use_with_each,
+)
+from robustfab_models.clock import Clock
 from robustfab_models.faults import listing, quoted
 from robustfab_models.shop import UNNAMED_TOOL
-from robustfab_models.termination import Clock, Termination, infeasible
+from robustfab_models.termination import Termination, infeasible
 from robustfab_models.tolerance import excess, stretched
 
 
@@ -66,7 +71,7 @@ def use_alone(instance: Instance) -> tuple[Floats, Ints]:
     times = instance.times + group_sums(orders, shares * instance.need_deviations, count)
     capped = np.flatnonzero(group_sums(orders, shares, count) > instance.total_gamma)
     if len(capped):
-        times[capped], _ = use_with_each(tally_of(instance, np.zeros(count, np.bool_)), capped)
+        times[capped], _ = use_with_each(totals_of(instance, np.zeros(count, np.bool_)), capped)
     return times, slots
 
 
@@ -83,7 +88,7 @@ def explain_left_out(
     times, slots = use_alone(instance)
     crowded = np.flatnonzero(left_out & ~never)
     if len(crowded):
-        times[crowded], slots[crowded] = use_with_each(tally_of(instance, batch), crowded)
+        times[crowded], slots[crowded] = use_with_each(totals_of(instance, batch), crowded)
     return tuple(
         LeftOutOrder(
             problem.orders[order].id,
@@ -116,11 +121,11 @@ def refusal(
     problem: BatchingProblem, instance: Instance, clock: Clock
 ) -> tuple[Termination, Conflict]:
     """Why the required orders do not fit: a smallest-by-inclusion set of them that does not."""
-    tally = tally_of(instance, instance.required)
+    totals = totals_of(instance, instance.required)
     # Dropping the short orders first leaves few long ones, which are easier to act on.
     shortest_first = np.argsort(instance.times, kind="stable")
-    shrink_conflict(tally, shortest_first[instance.required[shortest_first]])
-    orders = tally.batch
+    shrink_conflict(totals, shortest_first[instance.required[shortest_first]])
+    orders = totals.batch
     ids = ids_of(problem, orders)
     lacking = missing(instance, instance.worst_case_time(orders), instance.used_slots(orders))
     names = listing([quoted(order_id) for order_id in ids])

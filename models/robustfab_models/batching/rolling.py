@@ -20,11 +20,10 @@ from robustfab_models.batching.select import check_selection
 from robustfab_models.batching.solver.greedy import densest_first, filled
 from robustfab_models.batching.solver.instance import Instance, instance_of
 from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.clock import Clock
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import (
-    DEFAULT_OPTIONS,
-    Clock,
     Limit,
-    Options,
     Termination,
     TerminationReason,
     VerificationError,

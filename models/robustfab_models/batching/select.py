@@ -8,16 +8,10 @@ from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.solver.instance import Instance, instance_of
 from robustfab_models.batching.solver.optimise import Choice, best_batch
 from robustfab_models.batching.target_risk import TargetRisk, fresh_risk, meet_target
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
-from robustfab_models.termination import (
-    DEFAULT_OPTIONS,
-    Clock,
-    Limit,
-    Options,
-    Termination,
-    TerminationReason,
-    conclude,
-)
+from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.termination import Limit, Termination, TerminationReason, conclude
 from robustfab_models.uncertainty.risk import Risk
 
 

@@ -13,9 +13,11 @@ from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.risk import batch_risk
 from robustfab_models.batching.solver.instance import Instance, instance_of, with_budget
 from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, quoted
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options, Termination, conclude
+from robustfab_models.termination import Termination, conclude
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 from robustfab_models.batching.problem import BatchingProblem, Budget, Order
 from robustfab_models.batching.select import select_batch
 from robustfab_models.batching.solver import knapsack
-from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import instance_of
 from robustfab_models.batching.solver.proof import Prover
 from robustfab_models.batching.solver.reduction import simplified
 from robustfab_models.batching.solver.search import Search
+from robustfab_models.clock import Clock
+from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
-from robustfab_models.termination import Clock, Options
 
 
 def warm_up() -> None:
@@ -28,5 +29,5 @@ def warm_up() -> None:
     # Compiling must not use up the time.
     patient = Clock(3600)
     knapsack.solve(instance.weights, instance.times, 10.0, 0.0, 0.0, patient.end)
-    Search(Standing(instance, Options())).play_round(patient)
-    Prover(Standing(instance, Options())).relax(patient)
+    Search(BestBatch(instance, Options())).play_round(patient)
+    Prover(BestBatch(instance, Options())).relax(patient)

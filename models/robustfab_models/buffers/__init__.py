@@ -6,23 +6,21 @@ from robustfab_models.buffers.allocate import (
     BufferAllocation,
     allocate_buffers,
 )
-from robustfab_models.buffers.bounds import (
-    BoundsSearch,
-    LowerBoundMethod,
-    UpperBoundMethod,
-    find_buffer_bounds,
-)
-from robustfab_models.buffers.evaluate import LineEvaluation, WorstCase, evaluate_line
-from robustfab_models.buffers.explain import BufferBound, BufferBounds, Cover, Reach
+from robustfab_models.buffers.bounds import find_buffer_bounds
+from robustfab_models.buffers.evaluate import LineEvaluation, evaluate_line
 from robustfab_models.buffers.problem import (
     Blocking,
+    BoundsSearch,
     Buffer,
     FailureBudget,
     Line,
     LineMachine,
+    LowerBoundMethod,
     MachineFailures,
     Pattern,
+    UpperBoundMethod,
 )
+from robustfab_models.buffers.result import BufferBound, BufferBounds, Cover, Reach, WorstCase
 from robustfab_models.buffers.sweep import BufferSweep, sweep_buffer_bounds
 
 __all__ = [

@@ -12,12 +12,11 @@ from robustfab_models.buffers.solver.allocation import exact, programs
 from robustfab_models.buffers.solver.allocation.formulation import row_count
 from robustfab_models.buffers.solver.instance import NOTHING, Instance, cost_of, with_failures_made
 from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import (
-    DEFAULT_OPTIONS,
-    Clock,
     Limit,
-    Options,
     Termination,
     TerminationReason,
     VerificationError,
@@ -165,21 +164,21 @@ def _primal(
     # Any design that serves limits the sizes worth modelling, and refutes a false bound.
     serving = exact.affordable(line, NOTHING, math.inf, clock)
     assert serving is not None
-    floor = cost_of(line, line.smallest)
+    least = cost_of(line, line.smallest)
     if method == AllocationMethod.TIME_BUFFER_LP:
         line = programs.for_time_buffers(line, serving)
         if row_count(line) > programs.MOST_ROWS:
             return _Found(None, None, Limit.SIZE)
         answer = programs.cheapest_by_time_buffers(line, clock, weights)
         limit = _blame(clock) if answer.design is None else Limit.METHOD
-        return _Found(answer.design, floor, limit, answer.optimum)
+        return _Found(answer.design, least, limit, answer.optimum)
     line = programs.within_cost(line, cost_of(line, serving))
     if row_count(line) > programs.MOST_ROWS:
-        return _Found(serving, floor, Limit.SIZE)
+        return _Found(serving, least, Limit.SIZE)
     answer = programs.cheapest_by_milp(line, clock, (serving, NOTHING), options.relative_gap)
     if answer.design is not None and cost_of(line, answer.design) <= cost_of(line, serving):
         serving = answer.design
-    return _Found(serving, floor if answer.optimum is None else answer.optimum, _blame(clock))
+    return _Found(serving, least if answer.optimum is None else answer.optimum, _blame(clock))
 
 
 def _dual(
@@ -190,13 +189,13 @@ def _dual(
         design, _, bound = exact.fastest(line, NOTHING, cost, clock)
         return _Found(design, bound, Limit.TIME)
     design = exact.spent(line, NOTHING, line.smallest, cost, clock.share(0.2))
-    floor = makespan(line, NOTHING, line.largest)
+    least = makespan(line, NOTHING, line.largest)
     if row_count(line) > programs.MOST_ROWS:
-        return _Found(design, floor, Limit.SIZE)
+        return _Found(design, least, Limit.SIZE)
     answer = programs.fastest_by_milp(line, cost, clock, options.relative_gap)
     if answer.design is not None:
         design = min(answer.design, design, key=lambda one: makespan(line, NOTHING, one))
-    return _Found(design, floor if answer.optimum is None else answer.optimum, _blame(clock))
+    return _Found(design, least if answer.optimum is None else answer.optimum, _blame(clock))
 
 
 def _dual_by_time_buffers(line: Instance, alpha: float, clock: Clock) -> _Found:

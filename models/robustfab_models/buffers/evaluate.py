@@ -16,6 +16,7 @@ from robustfab_models.buffers.problem import (
     check_goal,
     target_of,
 )
+from robustfab_models.buffers.result import WorstCase
 from robustfab_models.buffers.solver.instance import (
     NOTHING,
     Instance,
@@ -27,8 +28,9 @@ from robustfab_models.buffers.solver.instance import (
 from robustfab_models.buffers.solver.patterns.generation import random_pattern
 from robustfab_models.buffers.solver.patterns.worst_case import Worst, worst_case
 from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.uncertainty.confidence import wilson_interval
 
 
@@ -38,15 +40,6 @@ class MachineUse:
     busy_time: float
     blocked_time: float
     starved_time: float
-
-
-@dataclass(frozen=True)
-class WorstCase:
-    makespan: float
-    makespan_bound: float
-    pattern: Pattern
-    proven: bool
-    guaranteed_throughput: float
 
 
 @dataclass(frozen=True)

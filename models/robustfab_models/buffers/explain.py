@@ -1,10 +1,8 @@
 """The findings as the caller reads them, each run through the recursion once more."""
 
-import enum
-from dataclasses import dataclass
-
-from robustfab_models.buffers.evaluate import WorstCase, describe_worst
-from robustfab_models.buffers.problem import Line, Pattern
+from robustfab_models.buffers.evaluate import describe_worst
+from robustfab_models.buffers.problem import Line
+from robustfab_models.buffers.result import BufferBound, BufferBounds, Cover, Reach, ReadOff
 from robustfab_models.buffers.solver.instance import Instance, as_pattern, cost_of
 from robustfab_models.buffers.solver.patterns.findings import Findings, Witness
 from robustfab_models.buffers.solver.patterns.first_round import least_makespan
@@ -18,54 +16,7 @@ from robustfab_models.termination import (
 )
 
 
-class Reach(enum.Enum):
-    ALL = enum.auto()
-    SOME = enum.auto()
-    NONE = enum.auto()
-    AT_LEAST_SOME = enum.auto()
-    NONE_FOUND = enum.auto()
-
-
-@dataclass(frozen=True)
-class ReadOff:
-    buffers: tuple[int, ...]
-    cost: float
-
-
-@dataclass(frozen=True)
-class BufferBound:
-    cost: float
-    buffers: tuple[int, ...]
-    makespan: float
-    proven: bool
-    pattern: Pattern
-    need_is_exact: bool
-    read_off: ReadOff | None
-
-
-@dataclass(frozen=True)
-class Cover:
-    cost: float
-    buffers: tuple[int, ...]
-    proven: bool
-
-
-@dataclass(frozen=True)
-class BufferBounds:
-    termination: Termination
-    lower: BufferBound | None
-    upper: BufferBound | None
-    cover: Cover | None
-    worst_case: WorstCase
-    reach: Reach
-    target_makespan: float
-    patterns_evaluated: int
-    iterations: int
-    pattern_count: int | None
-    unreachable_count: int | None
-
-
-def verdict(
+def explain_bounds(
     line: Line, instance: Instance, findings: Findings, target: float, seconds: float
 ) -> BufferBounds:
     pattern = findings.worst_pattern.array

@@ -138,3 +138,29 @@ def check_goal(faults: Faults, *, required: bool = True, **goals: float | None) 
 
 def target_of(line: Line, makespan: float | None, throughput: float | None) -> float | None:
     return makespan if throughput is None else line.workpieces / throughput
+
+
+class UpperBoundMethod(enum.Enum):
+    TABU = enum.auto()
+    PUBLISHED = enum.auto()
+
+
+class LowerBoundMethod(enum.Enum):
+    PUBLISHED = enum.auto()
+
+
+@dataclass(frozen=True)
+class BoundsSearch:
+    upper_method: UpperBoundMethod | None = None
+    lower_method: LowerBoundMethod | None = None
+    max_iterations: int | None = None
+    stall_iterations: int | None = None
+    alpha: int = 20
+
+    def check(self, faults: Faults) -> None:
+        faults.positive("search.max_iterations", self.max_iterations)
+        faults.positive("search.stall_iterations", self.stall_iterations)
+        faults.positive("search.alpha", self.alpha)
+
+
+DEFAULT_SEARCH = BoundsSearch()

@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from robustfab_models.buffers.bounds import DEFAULT_SEARCH, BoundsSearch, advance_bounds
-from robustfab_models.buffers.explain import BufferBounds
-from robustfab_models.buffers.problem import FailureBudget, Line, check_goal
+from robustfab_models.buffers.bounds import advance_bounds
+from robustfab_models.buffers.problem import (
+    DEFAULT_SEARCH,
+    BoundsSearch,
+    FailureBudget,
+    Line,
+    check_goal,
+)
+from robustfab_models.buffers.result import BufferBounds
 from robustfab_models.buffers.solver.patterns.findings import Findings
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_CELLS, MOST_SWEEP_STEPS
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,18 @@
 import numpy as np
 
 from robustfab_models.buffers.allocate import allocate_buffers
-from robustfab_models.buffers.bounds import BoundsSearch, UpperBoundMethod, find_buffer_bounds
+from robustfab_models.buffers.bounds import find_buffer_bounds
 from robustfab_models.buffers.evaluate import evaluate_line
-from robustfab_models.buffers.problem import FailureBudget, Line, LineMachine
+from robustfab_models.buffers.problem import (
+    BoundsSearch,
+    FailureBudget,
+    Line,
+    LineMachine,
+    UpperBoundMethod,
+)
 from robustfab_models.buffers.solver.instance import instance_of
 from robustfab_models.buffers.solver.patterns import worst_case
-from robustfab_models.termination import Options
+from robustfab_models.options import Options
 
 
 def warm_up() -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import Floats, Mask
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, quoted
 from robustfab_models.loading.explain import describe
 from robustfab_models.loading.problem import (
@@ -21,8 +22,8 @@ from robustfab_models.loading.result import LoadingPlan, Production, ToolLoad
 from robustfab_models.loading.risk import largest_budget, loading_risk
 from robustfab_models.loading.solver.instance import Instance, instance_of
 from robustfab_models.loading.solver.sharing import share_work
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.shop import Tool, tool_ids
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options
 from robustfab_models.tolerance import stretched
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
 from robustfab_models.loading.explain import describe
 from robustfab_models.loading.problem import (
@@ -13,7 +14,8 @@ from robustfab_models.loading.problem import (
 from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.loading.solver.instance import Instance, instance_of
 from robustfab_models.loading.solver.optimise import Choice, best_schedule
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options, Termination, conclude
+from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.termination import Termination, conclude
 
 
 @dataclass(frozen=True)

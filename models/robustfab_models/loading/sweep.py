@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import tidy
+from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
 from robustfab_models.loading.plan import planned
 from robustfab_models.loading.problem import (
@@ -20,9 +21,10 @@ from robustfab_models.loading.risk import loading_risk
 from robustfab_models.loading.solver.instance import Instance, instance_of, with_budget
 from robustfab_models.loading.solver.optimise import Choice, best_schedule
 from robustfab_models.loading.solver.reduction import most_pieces
-from robustfab_models.loading.solver.repair import Schedule, settle
+from robustfab_models.loading.solver.repair import Schedule, repair
+from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.termination import DEFAULT_OPTIONS, Clock, Options, Termination
+from robustfab_models.termination import Termination
 from robustfab_models.tolerance import TOLERANCE
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
@@ -139,7 +141,7 @@ def _solve_in_turn(instances: Sequence[Instance], clock: Clock, options: Options
     for later, one in itertools.pairwise(reversed(solved)):
         quantities, loads, gain = later.choice.schedule
         if gain > one.choice.schedule.gain:
-            taken = settle(one.instance, most_pieces(one.instance), quantities, loads > 0)
+            taken = repair(one.instance, most_pieces(one.instance), quantities, loads > 0)
             if taken.gain > one.choice.schedule.gain and one.instance.holds(*taken[:2]):
                 one.choice = one.choice._replace(schedule=taken)
     return solved

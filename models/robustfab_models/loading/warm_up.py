@@ -2,8 +2,8 @@
 
 from robustfab_models.loading.plan import plan_loading
 from robustfab_models.loading.problem import LoadingBudget, LoadingProblem, Machine, Part
+from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
-from robustfab_models.termination import Options
 
 
 def warm_up() -> None:

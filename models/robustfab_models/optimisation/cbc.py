@@ -11,8 +11,8 @@ import mip.cbc
 import numpy as np
 
 from robustfab_models.arrays import Floats
+from robustfab_models.clock import Clock
 from robustfab_models.optimisation.program import Program
-from robustfab_models.termination import Clock
 from robustfab_models.tolerance import TOLERANCE
 
 # How long past its clock CBC is waited for.

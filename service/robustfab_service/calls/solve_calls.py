@@ -8,14 +8,14 @@ from robustfab_service.calls.handlers import Call
 from robustfab_service.operations import Operation
 from robustfab_service.telemetry import metrics
 from robustfab_service.workers import tasks
-from robustfab_service.workers.fair_queue import Turns
+from robustfab_service.workers.fair_queue import FairQueue
 from robustfab_service.workers.pool import Pool
 
 
-class Solves:
-    def __init__(self, pool: Pool, turns: Turns) -> None:
+class SolveCalls:
+    def __init__(self, pool: Pool, queue: FairQueue) -> None:
         self._pool = pool
-        self._turns = turns
+        self._queue = queue
 
     async def serve(self, operation: Operation, call: Call) -> bytes:
         call.notes |= operation.measure(call.request)
@@ -23,7 +23,7 @@ class Solves:
         call.request = None
         # Reading a large request counts against its time limit. Waiting for a worker does not.
         spent = time.monotonic() - call.arrived
-        async with self._turns.turn(call.caller.name), self._pool.lease() as worker:
+        async with self._queue.turn(call.caller.name), self._pool.lease() as worker:
             seconds_left = call.context.time_remaining()
             answer = await worker.run(tasks.solve, operation.name, call.data, seconds_left, spent)
         metrics.PATTERNS.inc(answer.patterns_evaluated)

@@ -18,7 +18,7 @@ from robustfab_service.telemetry.logs import log
 _ANSWER_SECONDS = 6.0
 
 
-class Contact:
+class Heartbeat:
     def __init__(
         self, database: Database, settings: Settings, on_change: Callable[[], Awaitable[None]]
     ) -> None:

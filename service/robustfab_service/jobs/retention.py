@@ -1,22 +1,13 @@
-"""Chores that run beside the jobs."""
+"""Deleting the jobs that ended long ago."""
 
 import time
 
 from dbos import DBOS
 
 from robustfab_service.jobs import store
-from robustfab_service.telemetry import metrics
 from robustfab_service.telemetry.logs import log
 
 _BATCH = 200
-
-
-async def count_jobs() -> None:
-    jobs, now = await store.find(status=store.UNFINISHED), time.time()
-    queued = [(job.created_at or 0) / 1000 for job in jobs if job.status == "ENQUEUED"]
-    metrics.JOBS.labels("QUEUED").set(len(queued))
-    metrics.JOBS.labels("RUNNING").set(len(jobs) - len(queued))
-    metrics.OLDEST_QUEUED.set(max(now - min(queued, default=now), 0))
 
 
 async def expire_jobs(retention_seconds: float) -> None:

@@ -16,9 +16,11 @@ from robustfab_service.calls.health import Health
 from robustfab_service.errors import CallError
 from robustfab_service.jobs.api import JobApi
 from robustfab_service.jobs.database import Database
-from robustfab_service.jobs.heartbeat import Contact
+from robustfab_service.jobs.gauges import count_jobs
+from robustfab_service.jobs.heartbeat import Heartbeat
 from robustfab_service.jobs.outages import StoreError, impatiently
 from robustfab_service.jobs.rescue import Rescue
+from robustfab_service.jobs.retention import expire_jobs
 from robustfab_service.jobs.workflows import Workflows
 from robustfab_service.settings import Settings
 from robustfab_service.telemetry import metrics
@@ -41,7 +43,7 @@ class Jobs:
         self._api = JobApi(workflows, self._database, access, settings)
         self._rescue = Rescue(self._database.node, workflows.running, settings.node_timeout_seconds)
         self._chores: list[asyncio.Task[None]] = []
-        self._contact = Contact(self._database, settings, self._report)
+        self._heartbeat = Heartbeat(self._database, settings, self._report)
         self._warm = False
         for state in ("SUCCEEDED", "FAILED", "CANCELLED"):
             metrics.JOBS_ENDED.labels(state)
@@ -61,13 +63,13 @@ class Jobs:
         } | {methods["WatchJob"]: make.stream(methods["WatchJob"], self._watch)}
 
     async def _serve(self, serve: Callable[[Call], Awaitable[Message]], call: Call) -> bytes:
-        async with self._contact.needed():
+        async with self._heartbeat.needed():
             return (await serve(call)).SerializeToString()
 
     async def _watch(self, call: Call) -> AsyncIterator[bytes]:
         looks = self._api.watch(call)
         while True:
-            async with self._contact.needed():
+            async with self._heartbeat.needed():
                 reply = await anext(looks, StopAsyncIteration)
             if reply is StopAsyncIteration:
                 return
@@ -77,12 +79,12 @@ class Jobs:
     async def open(self) -> None:
         """Take jobs from now on, or from when the database comes."""
         # PostgreSQL's own timeouts bound this first try.
-        await self._contact.renew()
+        await self._heartbeat.renew()
         seconds = self._settings.job_retention_seconds
-        self._every(_BEAT_SECONDS, self._contact.renew, always=True)
-        self._every(2, retention.count_jobs)
+        self._every(_BEAT_SECONDS, self._heartbeat.renew, always=True)
+        self._every(2, count_jobs)
         self._every(2, self._look_for_strays)
-        expire = functools.partial(retention.expire_jobs, seconds)
+        expire = functools.partial(expire_jobs, seconds)
         self._every(min(max(seconds / 2, 1), 60), expire)
 
     async def start(self) -> None:
@@ -95,15 +97,17 @@ class Jobs:
         for chore in self._chores:
             chore.cancel()
         with contextlib.suppress(CallError, TimeoutError), impatiently():
-            if self._contact.is_up:
+            if self._heartbeat.is_up:
                 await asyncio.wait_for(asyncio.to_thread(self._database.leave), 2)
         self._pool.stop()
 
     async def _look_for_strays(self) -> None:
-        await self._rescue.look(self._contact.silences, self._contact.unbroken_seconds)
+        await self._rescue.look(self._heartbeat.silences, self._heartbeat.unbroken_seconds)
 
     async def _report(self) -> None:
-        await self._health.report([_SERVICE.full_name], serving=self._warm and self._contact.is_up)
+        await self._health.report(
+            [_SERVICE.full_name], serving=self._warm and self._heartbeat.is_up
+        )
 
     def _every(
         self, seconds: float, chore: Callable[[], Awaitable[None]], *, always: bool = False
@@ -111,7 +115,7 @@ class Jobs:
         async def repeat() -> None:
             while True:
                 try:
-                    async with contextlib.nullcontext() if always else self._contact.needed():
+                    async with contextlib.nullcontext() if always else self._heartbeat.needed():
                         await chore()
                 except StoreError:
                     pass

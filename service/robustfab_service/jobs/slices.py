@@ -6,7 +6,8 @@ from typing import Any
 
 from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab.v1.jobs_pb2 import JobProgress
-from robustfab_models.termination import Clock, Limit
+from robustfab_models.clock import Clock
+from robustfab_models.termination import Limit
 from robustfab_service.messages.translation import arguments, fill
 from robustfab_service.operations import OPERATIONS, Operation, Slicing
 from robustfab_service.workers.tasks import Answer, answer

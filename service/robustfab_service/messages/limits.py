@@ -16,7 +16,7 @@ OPERATIONS = 500_000
 BATCH_SWEEP = 5_000_000
 LOADING_SWEEP = 2_000_000
 
-# For the census of a request that is too large to be parsed unseen. Each list is summed over it.
+# For a request that is too large to be parsed unseen. Each list is summed over it.
 UNCOUNTED_BYTES = 2**19
 BY_FIELD = {
     "orders": ORDERS,

@@ -10,7 +10,7 @@ from robustfab_service.settings import Settings
 from robustfab_service.telemetry import metrics
 
 
-class Turns:
+class FairQueue:
     """Callers take turns, and each one's own calls go first come, first served."""
 
     def __init__(self, settings: Settings) -> None:

@@ -42,9 +42,9 @@ class Pool:
     async def start(self) -> None:
         """Returns once every worker is warm."""
         # Each begins with another model, so that on a first start they share the compiling.
-        turns = [self._models[n:] + self._models[:n] for n in range(self.size)]
+        rotations = [self._models[n:] + self._models[:n] for n in range(self.size)]
         try:
-            await asyncio.gather(*map(self._add_worker, turns))
+            await asyncio.gather(*map(self._add_worker, rotations))
         except Exception as error:
             raise StartError(f"a worker could not start: {error!r}") from error
         self._in_background(self._watch_idle())

@@ -13,7 +13,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from robustfab_models.termination import DEFAULT_OPTIONS, Termination
+from robustfab_models.options import DEFAULT_OPTIONS
+from robustfab_models.termination import Termination
 from robustfab_service.messages.translation import arguments, fill
 from robustfab_service.operations import OPERATIONS, Operation
 

@@ -105,10 +105,10 @@ def own_batches(seeds):
 
 def test_the_largest_budget_is_the_last_that_fits():
     for problem, budget, orders in own_batches(range(300, 450)):
-        verdict = evaluate_batch(problem, [order.id for order in orders], budget, UNSIMULATED)
+        evaluation = evaluate_batch(problem, [order.id for order in orders], budget, UNSIMULATED)
         complete = all(order in orders for order in problem.orders if order.required)
-        assert verdict.holds == (complete and fits(problem, budget, orders))
-        in_time, largest = replace(problem, magazine_slots=None), verdict.largest_budget
+        assert evaluation.holds == (complete and fits(problem, budget, orders))
+        in_time, largest = replace(problem, magazine_slots=None), evaluation.largest_budget
         assert (largest is not None) == fits(in_time, Budget(), orders)
         for field in ("per_tool", "total") if largest else ():
             gamma = getattr(largest, field)

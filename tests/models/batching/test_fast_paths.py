@@ -13,13 +13,13 @@ from robustfab_models.batching import Budget
 from robustfab_models.batching.solver import knapsack
 from robustfab_models.batching.solver.bounds import surrogate_bound
 from robustfab_models.batching.solver.enumeration import solve_by_enumeration
-from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import instance_of
 from robustfab_models.batching.solver.proof import Prover
 from robustfab_models.batching.solver.reduction import contenders, simplified
 from robustfab_models.batching.solver.search import Search
 from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from tests.batching_oracle import best_weight, random_problem
 
 
@@ -32,25 +32,25 @@ def contests(seeds, change=lambda random, problem, budget: (problem, budget)):
         if (best := best_weight(problem, budget)) is None:
             continue
         instance = instance_of(problem, budget)
-        standing = Standing(simplified(instance.restricted(contenders(instance))), Options())
-        if standing.open:
-            standing.batch = standing.instance.required.copy()
-            standing.weight = standing.instance.weight(standing.batch)
+        incumbent = BestBatch(simplified(instance.restricted(contenders(instance))), Options())
+        if incumbent.open:
+            incumbent.batch = incumbent.instance.required.copy()
+            incumbent.weight = incumbent.instance.weight(incumbent.batch)
             count += 1
-            yield standing, pytest.approx(best, rel=1e-6)
+            yield incumbent, pytest.approx(best, rel=1e-6)
     assert count > len(seeds) / 5
 
 
 def test_enumeration():
-    for standing, best in contests(range(300)):
-        solve_by_enumeration(standing)
-        assert (standing.weight, standing.open) == (best, False)
+    for incumbent, best in contests(range(300)):
+        solve_by_enumeration(incumbent)
+        assert (incumbent.weight, incumbent.open) == (best, False)
 
 
 def test_cbc_alone():
-    for standing, best in contests(range(300, 600)):
-        assert Prover(standing).rule_out(standing.weight, Clock(60))
-        assert (standing.weight, standing.open) == (best, False)
+    for incumbent, best in contests(range(300, 600)):
+        assert Prover(incumbent).rule_out(incumbent.weight, Clock(60))
+        assert (incumbent.weight, incumbent.open) == (best, False)
 
 
 def test_thresholds():
@@ -63,32 +63,32 @@ def test_thresholds():
         budget = Budget(random.choice([0, 0.5, 1, 2, 2.25]))
         return replace(problem, orders=orders, magazine_slots=slots), budget
 
-    for standing, best in contests(range(600, 1100), one_row):
-        if has_one_row(standing.instance):
-            solve_by_thresholds(standing, Clock(60))
-            assert standing.bound == best or standing.bound > best.expected
-            if math.isinf(standing.instance.magazine_slots):
-                assert (standing.weight, standing.open) == (best, False)
+    for incumbent, best in contests(range(600, 1100), one_row):
+        if has_one_row(incumbent.instance):
+            solve_by_thresholds(incumbent, Clock(60))
+            assert incumbent.bound == best or incumbent.bound > best.expected
+            if math.isinf(incumbent.instance.magazine_slots):
+                assert (incumbent.weight, incumbent.open) == (best, False)
 
 
 def test_every_bound_is_valid():
-    for standing, best in contests(range(1100, 1300)):
-        assert surrogate_bound(standing.instance, Clock(60)) >= best.expected * (1 - 1e-12)
-        prover = Prover(standing)
+    for incumbent, best in contests(range(1100, 1300)):
+        assert surrogate_bound(incumbent.instance, Clock(60)) >= best.expected * (1 - 1e-12)
+        prover = Prover(incumbent)
         assert prover.relax(Clock(60))
-        assert standing.bound >= best.expected * (1 - 1e-7)
+        assert incumbent.bound >= best.expected * (1 - 1e-7)
         prover.tighten(Clock(60))
-        assert standing.bound == best
+        assert incumbent.bound == best
 
 
 def test_the_search_alone_nearly_always_finds_the_optimum():
     hits = []
-    for standing, best in contests(range(1300, 1600)):
-        search = Search(standing)
+    for incumbent, best in contests(range(1300, 1600)):
+        search = Search(incumbent)
         for _ in range(6):
             search.play_round(Clock(60))
-        assert standing.weight == best or standing.weight < best.expected
-        hits.append(standing.weight == best)
+        assert incumbent.weight == best or incumbent.weight < best.expected
+        hits.append(incumbent.weight == best)
     assert np.mean(hits) > 0.97
 
 
@@ -113,7 +113,7 @@ def test_thresholds_under_a_total_take_an_orders_tools_one_by_one():
     def total_only(random, problem, _):
         return replace(problem, magazine_slots=None), Budget(total=random.choice([0.5, 1, 2, 3.5]))
 
-    for standing, best in contests(range(2000, 2500), total_only):
-        assert has_one_row(standing.instance)
-        solve_by_thresholds(standing, Clock(60))
-        assert (standing.weight, standing.open) == (best, False)
+    for incumbent, best in contests(range(2000, 2500), total_only):
+        assert has_one_row(incumbent.instance)
+        solve_by_thresholds(incumbent, Clock(60))
+        assert (incumbent.weight, incumbent.open) == (best, False)

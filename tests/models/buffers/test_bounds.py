@@ -18,7 +18,7 @@ from robustfab_models.buffers import (
 )
 from robustfab_models.buffers.bounds import advance_bounds
 from robustfab_models.buffers.solver.patterns.findings import Findings
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from tests import line_oracle as oracle
 
 AMPLE = Options(time_limit=200)

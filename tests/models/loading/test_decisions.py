@@ -49,26 +49,29 @@ def test_our_plans_hold_up_to_their_largest_budget_and_no_further(whole):
             own = problem, plan.production, plan.tool_loads
             return evaluate_loading(*own, simulation=Simulation(0), **by_kind(budget))
 
-        verdict = judged(budget)
-        assert verdict.holds, seed
-        assert check(problem, budget, verdict.plan) == pytest.approx(plan.objective)
-        largest = type(budget)(verdict.largest_budget)
+        evaluation = judged(budget)
+        assert evaluation.holds, seed
+        assert check(problem, budget, evaluation.plan) == pytest.approx(plan.objective)
+        largest = type(budget)(evaluation.largest_budget)
         check(problem, largest, judged(largest).plan)
-        assert judged(type(budget)(verdict.largest_budget + 1e-3)).holds == verdict.withstands_all
+        assert (
+            judged(type(budget)(evaluation.largest_budget + 1e-3)).holds
+            == evaluation.withstands_all
+        )
 
 
 def test_each_broken_limit_is_named():
     parts = [Part(f"P{tool}", 5, operations=[Operation(tool, 3)]) for tool in "abc"]
     tools = [Tool("a", 2, copies=1), Tool("b", 2), Tool("c")]
     problem = LoadingProblem(parts, [Machine("M1", [10], 3), Machine("M2", [1], 3)], tools)
-    verdict = evaluate_loading(
+    evaluation = evaluate_loading(
         problem,
         [Production("Pb", 0, 6), Production("Pc", 0, 0.5)],
         [ToolLoad("M1", 0, "a"), ToolLoad("M2", 0, "a"), ToolLoad("M1", 0, "b")],
         workpiece_budget=WorkpieceBudget(),
     )
-    assert (verdict.holds, verdict.largest_budget, verdict.risk) == (False, None, None)
-    assert verdict.violations == (
+    assert (evaluation.holds, evaluation.largest_budget, evaluation.risk) == (False, None, None)
+    assert evaluation.violations == (
         'In period 1, tool "c" has work but is on no machine.',
         'In period 1, tool "a" is on 2 machines, but copies is 1.',
         'In period 1, machine "M1" needs 4 slots, but has 3.',
@@ -84,6 +87,6 @@ def test_the_risk_of_two_machines_is_that_of_either():
         parts, [Machine("a", [10]), Machine("b", [11])], [Tool("a"), Tool("b")]
     )
     lots, loads = [Production(x, 0, 1) for x in "ab"], [ToolLoad(x, 0, x) for x in "ab"]
-    verdict = evaluate_loading(problem, lots, loads, LoadingBudget(0.5))
-    assert verdict.largest_budget == 0.5
-    assert verdict.risk.simulated.overrun_chance == pytest.approx(1 - 3 / 4 * 7 / 8, abs=0.015)
+    evaluation = evaluate_loading(problem, lots, loads, LoadingBudget(0.5))
+    assert evaluation.largest_budget == 0.5
+    assert evaluation.risk.simulated.overrun_chance == pytest.approx(1 - 3 / 4 * 7 / 8, abs=0.015)

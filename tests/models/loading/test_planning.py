@@ -7,6 +7,7 @@ import pytest
 
 from robustfab.v1.loading_pb2 import PlanLoadingRequest
 from robustfab_models import Operation, Options, TerminationReason, Tool
+from robustfab_models.clock import Clock
 from robustfab_models.loading import (
     LoadingBudget,
     LoadingProblem,
@@ -21,7 +22,6 @@ from robustfab_models.loading.solver.formulation import Formulation
 from robustfab_models.loading.solver.instance import instance_of
 from robustfab_models.loading.solver.reduction import most_pieces
 from robustfab_models.loading.solver.search import Search
-from robustfab_models.termination import Clock
 from tests.cases import case
 from tests.loading_oracle import as_model, best_objective, by_kind, check, random_problem
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from robustfab_models.arrays import Ints, Mask, group_sums
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.batching.solver.running_totals import fill, tally_of
+from robustfab_models.batching.solver.running_totals import fill, totals_of
 
 
 def densest_first(instance: Instance) -> Ints:
@@ -22,8 +22,8 @@ def densest_first(instance: Instance) -> Ints:
 def filled(instance: Instance, batch: Mask, preferred: Mask | None = None) -> Mask:
     """The batch with orders added while any fits: the preferred ones first, and the densest."""
     orders = densest_first(instance)
-    tally = tally_of(instance, batch)
+    totals = totals_of(instance, batch)
     if preferred is not None:
-        fill(tally, orders[preferred[orders]])
-    fill(tally, orders)
-    return tally.batch
+        fill(totals, orders[preferred[orders]])
+    fill(totals, orders)
+    return totals.batch

@@ -5,14 +5,15 @@ import math
 from robustfab_models.arrays import Mask, common_step
 from robustfab_models.batching.solver.greedy import filled
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.termination import Options, closed
+from robustfab_models.options import Options
+from robustfab_models.termination import closed
 from robustfab_models.tolerance import TOLERANCE
 
 # A bound this near a batch's weight is that weight, seen through a solver's tolerances.
 _NOISE = 1e-7
 
 
-class Standing:
+class BestBatch:
     def __init__(self, instance: Instance, options: Options) -> None:
         self.instance, self.options = instance, options
         self.step = common_step(instance.weights[~instance.required])

@@ -8,7 +8,7 @@ import numpy as np
 from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums
 from robustfab_models.batching.explain import never_fitting
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.batching.solver.running_totals import tally_of, use_with_each
+from robustfab_models.batching.solver.running_totals import totals_of, use_with_each
 from robustfab_models.tolerance import stretched
 
 
@@ -17,7 +17,7 @@ def contenders(instance: Instance) -> Mask:
     if not instance.required.any():
         return (instance.weights > 0) & ~never_fitting(instance)
     optional = np.flatnonzero(~instance.required & (instance.weights > 0))
-    times, slots = use_with_each(tally_of(instance, instance.required), optional)
+    times, slots = use_with_each(totals_of(instance, instance.required), optional)
     kept = instance.required.copy()
     kept[optional] = (times <= stretched(instance.available_time)) & (
         slots <= instance.magazine_slots

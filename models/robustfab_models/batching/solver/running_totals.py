@@ -14,7 +14,7 @@ from robustfab_models.batching.solver.instance import Instance
 from robustfab_models.tolerance import stretched
 
 
-class Tally(NamedTuple):
+class RunningTotals(NamedTuple):
     """The uncertain needs stand at *places*: by tool, and within a tool largest first."""
 
     need_starts: Ints
@@ -38,12 +38,12 @@ class Tally(NamedTuple):
     extra_tree: Floats  # that share times the deviation
 
 
-def tally_of(instance: Instance, batch: Mask) -> Tally:
+def totals_of(instance: Instance, batch: Mask) -> RunningTotals:
     deviations, tools = instance.need_deviations, instance.need_tools
     uncertain, place_leaves = instance.uncertain_needs
     need_places = np.full(len(tools), -1)
     need_places[uncertain[place_leaves]] = np.arange(len(uncertain))
-    tally = Tally(
+    totals = RunningTotals(
         instance.need_starts,
         tools,
         need_places,
@@ -64,8 +64,8 @@ def tally_of(instance: Instance, batch: Mask) -> Tally:
         _tree(len(uncertain)),
         _tree(len(uncertain)),
     )
-    become(tally, batch)
-    return tally
+    become(totals, batch)
+    return totals
 
 
 def _tree(leaves: int) -> Floats:
@@ -107,108 +107,110 @@ def _leaf_past(tree: Floats, amount: float) -> int:
 
 
 @step_kernel
-def toggle(tally: Tally, order: int) -> None:
+def toggle(totals: RunningTotals, order: int) -> None:
     """Put the order into the batch, or take it out."""
-    enters = not tally.batch[order]
-    tally.batch[order] = enters
-    _set_leaf(tally.time_tree, order, tally.times[order] if enters else 0.0)
-    places, shares, extras = tally.place_tree, tally.share_tree, tally.extra_tree
-    for need in range(tally.need_starts[order], tally.need_starts[order + 1]):
-        tool = tally.need_tools[need]
-        tally.users[tool] += 1 if enters else -1
-        if tally.users[tool] == enters:
-            tally.slots[0] += tally.tool_slots[tool] if enters else -tally.tool_slots[tool]
-        place = tally.need_places[need]
+    enters = not totals.batch[order]
+    totals.batch[order] = enters
+    _set_leaf(totals.time_tree, order, totals.times[order] if enters else 0.0)
+    places, shares, extras = totals.place_tree, totals.share_tree, totals.extra_tree
+    for need in range(totals.need_starts[order], totals.need_starts[order + 1]):
+        tool = totals.need_tools[need]
+        totals.users[tool] += 1 if enters else -1
+        if totals.users[tool] == enters:
+            totals.slots[0] += totals.tool_slots[tool] if enters else -totals.tool_slots[tool]
+        place = totals.need_places[need]
         if place < 0:
             continue
         _set_leaf(places, place, 1.0 if enters else 0.0)
-        gamma = tally.gammas[tool]
-        first = _sum_before(places, tally.tool_places[tool])
+        gamma = totals.gammas[tool]
+        first = _sum_before(places, totals.tool_places[tool])
         rank = _sum_before(places, place) - first
         if rank >= gamma:
             continue
         share = min(gamma - rank, 1.0) if enters else 0.0
-        _set_leaf(shares, tally.place_leaves[place], share)
-        _set_leaf(extras, tally.place_leaves[place], share * tally.place_deviations[place])
+        _set_leaf(shares, totals.place_leaves[place], share)
+        _set_leaf(extras, totals.place_leaves[place], share * totals.place_deviations[place])
         # The smaller deviations move by one rank. That matters only at the edge of the budget.
         for edge in range(max(int(gamma) - 1, 0), int(gamma) + 2):
             place = _leaf_past(places, first + edge)
-            if place >= tally.tool_places[tool + 1]:
+            if place >= totals.tool_places[tool + 1]:
                 break
             share = min(max(gamma - edge, 0.0), 1.0)
-            _set_leaf(shares, tally.place_leaves[place], share)
-            _set_leaf(extras, tally.place_leaves[place], share * tally.place_deviations[place])
+            _set_leaf(shares, totals.place_leaves[place], share)
+            _set_leaf(extras, totals.place_leaves[place], share * totals.place_deviations[place])
 
 
 @step_kernel
-def worst_case_time(tally: Tally) -> float:
-    shares, extras = tally.share_tree, tally.extra_tree
+def worst_case_time(totals: RunningTotals) -> float:
+    shares, extras = totals.share_tree, totals.extra_tree
     protection: float = extras[1]
-    if shares[1] > tally.total_gamma:
-        leaf = _leaf_past(shares, tally.total_gamma)
+    if shares[1] > totals.total_gamma:
+        leaf = _leaf_past(shares, totals.total_gamma)
         node = len(shares) // 2 + leaf
         protection = _sum_before(extras, leaf)
         if shares[node] > 0:
-            left = max(tally.total_gamma - _sum_before(shares, leaf), 0.0)
+            left = max(totals.total_gamma - _sum_before(shares, leaf), 0.0)
             protection += left * extras[node] / shares[node]
-    return float(tally.time_tree[1] + protection)
+    return float(totals.time_tree[1] + protection)
 
 
 @step_kernel
-def own_slots(tally: Tally, order: int) -> float:
+def own_slots(totals: RunningTotals, order: int) -> float:
     """The slots that would come or go with the order."""
     slots = 0
-    for need in range(tally.need_starts[order], tally.need_starts[order + 1]):
-        tool = tally.need_tools[need]
-        slots += tally.tool_slots[tool] if tally.users[tool] == tally.batch[order] else 0
+    for need in range(totals.need_starts[order], totals.need_starts[order + 1]):
+        tool = totals.need_tools[need]
+        slots += totals.tool_slots[tool] if totals.users[tool] == totals.batch[order] else 0
     return float(slots)
 
 
 @step_kernel
-def fits(tally: Tally) -> bool:
-    return bool(tally.slots[0] <= tally.slot_limit and worst_case_time(tally) <= tally.time_limit)
+def fits(totals: RunningTotals) -> bool:
+    return bool(
+        totals.slots[0] <= totals.slot_limit and worst_case_time(totals) <= totals.time_limit
+    )
 
 
 @kernel
-def become(tally: Tally, batch: Mask) -> None:
+def become(totals: RunningTotals, batch: Mask) -> None:
     for order in range(len(batch)):
-        if tally.batch[order] != batch[order]:
-            toggle(tally, order)
+        if totals.batch[order] != batch[order]:
+            toggle(totals, order)
 
 
 @kernel
-def fill(tally: Tally, orders: Ints) -> None:
+def fill(totals: RunningTotals, orders: Ints) -> None:
     """Add each of the orders in turn, if it fits."""
-    time = worst_case_time(tally)
+    time = worst_case_time(totals)
     for order in orders:
         if (
-            not tally.batch[order]
-            and time + tally.times[order] <= tally.time_limit * (1 + 1e-12)
-            and tally.slots[0] + own_slots(tally, order) <= tally.slot_limit
+            not totals.batch[order]
+            and time + totals.times[order] <= totals.time_limit * (1 + 1e-12)
+            and totals.slots[0] + own_slots(totals, order) <= totals.slot_limit
         ):
-            toggle(tally, order)
-            if not fits(tally):
-                toggle(tally, order)
-            time = worst_case_time(tally)
+            toggle(totals, order)
+            if not fits(totals):
+                toggle(totals, order)
+            time = worst_case_time(totals)
 
 
 @kernel
-def shrink_conflict(tally: Tally, orders: Ints) -> None:
+def shrink_conflict(totals: RunningTotals, orders: Ints) -> None:
     """Drop each of the orders in turn, unless the batch then fits."""
     for order in orders:
-        toggle(tally, order)
-        if fits(tally):
-            toggle(tally, order)
+        toggle(totals, order)
+        if fits(totals):
+            toggle(totals, order)
 
 
 @kernel
-def use_with_each(tally: Tally, orders: Ints) -> tuple[Floats, Ints]:
+def use_with_each(totals: RunningTotals, orders: Ints) -> tuple[Floats, Ints]:
     """The worst-case time and the slots of the batch with each one of the orders added."""
     times = np.empty(len(orders))
     slots = np.empty(len(orders), np.int64)
     for index, order in enumerate(orders):
-        toggle(tally, order)
-        times[index] = worst_case_time(tally)
-        slots[index] = tally.slots[0]
-        toggle(tally, order)
+        toggle(totals, order)
+        times[index] = worst_case_time(totals)
+        slots[index] = totals.slots[0]
+        toggle(totals, order)
     return times, slots

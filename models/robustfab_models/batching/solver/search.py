@@ -7,21 +7,21 @@ import numpy as np
 from robustfab_models.arrays import Floats, Mask, group_sums, seed_kernels
 from robustfab_models.batching.solver import knapsack
 from robustfab_models.batching.solver.greedy import filled
-from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.order_search import anneal_orders
-from robustfab_models.batching.solver.running_totals import fill, tally_of
-from robustfab_models.batching.solver.tool_search import anneal_tools, rack_of
+from robustfab_models.batching.solver.running_totals import fill, totals_of
+from robustfab_models.batching.solver.tool_search import anneal_tools, mounting_of
+from robustfab_models.clock import Clock
 from robustfab_models.optimisation.annealing import Run, length_of
-from robustfab_models.termination import Clock
 
 
 class Search:
     """Over a simplified instance."""
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing = standing
-        self._instance = instance = standing.instance
-        self._random = np.random.default_rng(standing.options.seed)
+    def __init__(self, incumbent: BestBatch) -> None:
+        self._incumbent = incumbent
+        self._instance = instance = incumbent.instance
+        self._random = np.random.default_rng(incumbent.options.seed)
         orders, count = instance.need_orders, instance.order_count
         self._deviations = group_sums(orders, instance.need_deviations, count)
         self._take_slots = group_sums(orders, instance.tool_slots[instance.need_tools], count) > 0
@@ -29,21 +29,21 @@ class Search:
         self.stalled = 0
 
     def play_round(self, clock: Clock) -> None:
-        instance, standing = self._instance, self._standing
+        instance, incumbent = self._instance, self._incumbent
         seed_kernels(int(self._random.integers(2**31)))
-        times, batch, weight = self._estimated_times(), standing.batch, standing.weight
+        times, batch, weight = self._estimated_times(), incumbent.batch, incumbent.weight
         if math.isfinite(instance.magazine_slots):
             share = clock.share(0.6 if math.isfinite(instance.available_time) else 1)
             batch = self._choose_tools(times, share)
-            standing.offer(batch)
+            incumbent.offer(batch)
         if math.isfinite(instance.available_time):
-            standing.offer(self._choose_orders(batch, times, clock))
+            incumbent.offer(self._choose_orders(batch, times, clock))
         self.rounds += 1
-        self.stalled = 0 if standing.weight > weight else self.stalled + 1
+        self.stalled = 0 if incumbent.weight > weight else self.stalled + 1
 
     def _estimated_times(self) -> Floats:
         """Each order's time, with as much of its deviations as the best batch suffers."""
-        instance, batch = self._instance, self._standing.batch
+        instance, batch = self._instance, self._incumbent.batch
         protection = instance.worst_case_time(batch) - instance.nominal_time(batch)
         share = protection / (self._deviations[batch].sum() or math.inf)
         return np.asarray(instance.times + share * self._deviations)
@@ -58,13 +58,13 @@ class Search:
         return knapsack.relax(instance.weights[served], times[served], max(room, 0)).price
 
     def _choose_tools(self, times: Floats, clock: Clock) -> Mask:
-        instance, best = self._instance, self._standing.batch
+        instance, best = self._instance, self._incumbent.batch
         values, timed = instance.weights, math.isfinite(instance.available_time)
         if timed:
             # Tools that are chosen for a price will serve more orders, and so raise it.
             price = (
                 self._time_price(times, best)
-                or 0.3 * self._standing.weight / instance.available_time
+                or 0.3 * self._incumbent.weight / instance.available_time
             )
             values = values - price * self._random.uniform(0.75, 1.25) * times
         served = (values > 0) & ~instance.required
@@ -75,20 +75,20 @@ class Search:
             hot = typical * self._random.uniform(0.35, 0.9) * (1 if afresh else 0.4)
             cold = typical * self._random.uniform(0.12, 0.3)
             served[contested] = anneal_tools(
-                rack_of(instance.restricted(contested), values[contested]),
+                mounting_of(instance.restricted(contested), values[contested]),
                 best[contested] & (not afresh),
                 instance.magazine_slots,
                 float(values[contested].sum()) / 2 / max(instance.magazine_slots, 1),
                 self._run(hot, min(cold, hot), 30 if timed else 200, 8, clock),
             )
-        tally = tally_of(instance, instance.required)
+        totals = totals_of(instance, instance.required)
         by_rate = knapsack.relax(instance.weights, times, 0).densest_first
-        fill(tally, by_rate[served[by_rate]])
-        return filled(instance, tally.batch)
+        fill(totals, by_rate[served[by_rate]])
+        return filled(instance, totals.batch)
 
     def _choose_orders(self, batch: Mask, times: Floats, clock: Clock) -> Mask:
         instance = self._instance
-        weight = self._standing.weight or float(instance.weights.max())
+        weight = self._incumbent.weight or float(instance.weights.max())
         orders = np.flatnonzero(~instance.required)
         typical = float(instance.weights[orders].mean())
         prices = np.array(
@@ -100,7 +100,7 @@ class Search:
         hot = typical * 2 ** self._random.uniform(-5, -2.5)
         run = self._run(hot, hot / 6, 80, 2, clock)
         return anneal_orders(
-            tally_of(instance, batch), orders, instance.weights, times, prices, run
+            totals_of(instance, batch), orders, instance.weights, times, prices, run
         )
 
     def _run(self, hot: float, cold: float, steps_per_order: int, draws: int, clock: Clock) -> Run:

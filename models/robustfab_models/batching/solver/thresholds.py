@@ -14,9 +14,9 @@ import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_sums
 from robustfab_models.batching.solver import knapsack
-from robustfab_models.batching.solver.incumbent import Standing
+from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_models.tolerance import stretched
 
 
@@ -25,9 +25,9 @@ def has_one_row(instance: Instance) -> bool:
     return math.isfinite(instance.available_time) and int(np.count_nonzero(instance.gammas)) <= 1
 
 
-def solve_by_thresholds(standing: Standing, clock: Clock) -> None:
+def solve_by_thresholds(incumbent: BestBatch, clock: Clock) -> None:
     """With a magazine, this gives a bound, and the optimum if the batch happens to fit."""
-    instance = standing.instance
+    instance = incumbent.instance
     needs = np.lexsort((-instance.need_deviations, instance.need_orders))
     needs = needs[instance.need_deviations[needs] > 0]
     owners, deviations = instance.need_orders[needs], instance.need_deviations[needs]
@@ -39,8 +39,8 @@ def solve_by_thresholds(standing: Standing, clock: Clock) -> None:
     rooms -= _sums_above(deviations[required[owners]], thresholds)
     thresholds, rooms = thresholds[rooms >= 0], rooms[rooms >= 0]
     bounds, priced = np.full(len(thresholds), math.inf), np.zeros(len(thresholds), np.bool_)
-    best, unsolved = standing.weight, -math.inf
-    while bounds.max(initial=-math.inf) > best + standing.margin(best) and not clock.expired:
+    best, unsolved = incumbent.weight, -math.inf
+    while bounds.max(initial=-math.inf) > best + incumbent.margin(best) and not clock.expired:
         index = int(bounds.argmax())
         extras = np.maximum(deviations - thresholds[index], 0)
         sizes = (instance.times + group_sums(owners, extras, instance.order_count))[optional]
@@ -50,16 +50,16 @@ def solve_by_thresholds(standing: Standing, clock: Clock) -> None:
             bounds = np.minimum(bounds, assured + price * rooms + gains)
             continue
         chosen, complete = knapsack.solve(
-            weights, sizes, rooms[index], best - assured, standing.margin(best), clock.end
+            weights, sizes, rooms[index], best - assured, incumbent.margin(best), clock.end
         )
         if chosen is not None:
             batch = required.copy()
             batch[optional] = chosen
             best = instance.weight(batch)
-            standing.offer_or_repair(batch)
+            incumbent.offer_or_repair(batch)
         unsolved = unsolved if complete else max(unsolved, bounds[index])
         bounds[index] = -math.inf
-    standing.claim(max(bounds.max(initial=unsolved), best + standing.margin(best)))
+    incumbent.claim(max(bounds.max(initial=unsolved), best + incumbent.margin(best)))
 
 
 def _gains(

@@ -27,7 +27,7 @@ from robustfab_models.optimisation.annealing import SPELL, Run, accepts, adjuste
 _VALUE, _SLOTS, _FREED = range(3)
 
 
-class Rack(NamedTuple):
+class MagazineState(NamedTuple):
     values: Floats
     need_starts: Ints
     need_tools: Ints
@@ -41,11 +41,11 @@ class Rack(NamedTuple):
     flipped: Ints  # the count of tools changed by this move, and then those tools
 
 
-def rack_of(instance: Instance, values: Floats) -> Rack:
+def mounting_of(instance: Instance, values: Floats) -> MagazineState:
     """An empty magazine. Every order must need a tool that takes slots."""
     needs = np.flatnonzero(instance.tool_slots[instance.need_tools] > 0)
     orders, tools = instance.need_orders[needs], instance.need_tools[needs]
-    return Rack(
+    return MagazineState(
         values,
         group_starts(orders, instance.order_count),
         tools,
@@ -61,104 +61,112 @@ def rack_of(instance: Instance, values: Floats) -> Rack:
 
 
 @step_kernel
-def _flip(rack: Rack, tool: int) -> None:
-    sign = -1 if rack.mounted[tool] else 1
-    slots = rack.tool_slots[tool]
-    rack.mounted[tool] = sign > 0
-    rack.totals[_SLOTS] += sign * slots
+def _flip(mounting: MagazineState, tool: int) -> None:
+    sign = -1 if mounting.mounted[tool] else 1
+    slots = mounting.tool_slots[tool]
+    mounting.mounted[tool] = sign > 0
+    mounting.totals[_SLOTS] += sign * slots
     edge = slots if sign > 0 else 0
-    for user in range(rack.user_starts[tool], rack.user_starts[tool + 1]):
-        order = rack.users[user]
-        if rack.lacking[order] == edge:
-            rack.totals[_VALUE] += sign * rack.values[order]
-            for need in range(rack.need_starts[order], rack.need_starts[order + 1]):
-                rack.served[rack.need_tools[need]] += sign
-        rack.lacking[order] -= sign * slots
+    for user in range(mounting.user_starts[tool], mounting.user_starts[tool + 1]):
+        order = mounting.users[user]
+        if mounting.lacking[order] == edge:
+            mounting.totals[_VALUE] += sign * mounting.values[order]
+            for need in range(mounting.need_starts[order], mounting.need_starts[order + 1]):
+                mounting.served[mounting.need_tools[need]] += sign
+        mounting.lacking[order] -= sign * slots
 
 
 @step_kernel
-def _change(rack: Rack, tool: int) -> None:
-    rack.flipped[0] += 1
-    rack.flipped[rack.flipped[0]] = tool
-    _flip(rack, tool)
+def _change(mounting: MagazineState, tool: int) -> None:
+    mounting.flipped[0] += 1
+    mounting.flipped[mounting.flipped[0]] = tool
+    _flip(mounting, tool)
 
 
 @step_kernel
-def _serve(rack: Rack, order: int) -> None:
-    for need in range(rack.need_starts[order], rack.need_starts[order + 1]):
-        if not rack.mounted[rack.need_tools[need]]:
-            _change(rack, rack.need_tools[need])
+def _serve(mounting: MagazineState, order: int) -> None:
+    for need in range(mounting.need_starts[order], mounting.need_starts[order + 1]):
+        if not mounting.mounted[mounting.need_tools[need]]:
+            _change(mounting, mounting.need_tools[need])
 
 
 @step_kernel
-def _take_off(rack: Rack, tool: int) -> None:
-    _change(rack, tool)
-    for user in range(rack.user_starts[tool], rack.user_starts[tool + 1]):
-        order = rack.users[user]
+def _take_off(mounting: MagazineState, tool: int) -> None:
+    _change(mounting, tool)
+    for user in range(mounting.user_starts[tool], mounting.user_starts[tool + 1]):
+        order = mounting.users[user]
         # Its users that were served until now lack only this tool, and those that follow it off.
-        if rack.lacking[order] <= rack.tool_slots[tool] + rack.totals[_FREED]:
-            for need in range(rack.need_starts[order], rack.need_starts[order + 1]):
-                other = rack.need_tools[need]
-                if rack.mounted[other] and not rack.served[other]:
-                    rack.totals[_FREED] += rack.tool_slots[other]
-                    _change(rack, other)
-    rack.totals[_FREED] = 0
+        if mounting.lacking[order] <= mounting.tool_slots[tool] + mounting.totals[_FREED]:
+            for need in range(mounting.need_starts[order], mounting.need_starts[order + 1]):
+                other = mounting.need_tools[need]
+                if mounting.mounted[other] and not mounting.served[other]:
+                    mounting.totals[_FREED] += mounting.tool_slots[other]
+                    _change(mounting, other)
+    mounting.totals[_FREED] = 0
 
 
 @step_kernel
-def _promising_order(rack: Rack, price: float, draws: int) -> int:
+def _promising_order(mounting: MagazineState, price: float, draws: int) -> int:
     """The best of a few random orders that lack something, or -1."""
     best, best_gain = -1, -math.inf
     for _ in range(draws):
-        order = below(len(rack.values))
-        gain = rack.values[order] - price * rack.lacking[order]
-        if rack.lacking[order] and gain > best_gain:
+        order = below(len(mounting.values))
+        gain = mounting.values[order] - price * mounting.lacking[order]
+        if mounting.lacking[order] and gain > best_gain:
             best, best_gain = order, gain
     return best
 
 
 @step_kernel
-def _idle_tool(rack: Rack, draws: int) -> int:
+def _idle_tool(mounting: MagazineState, draws: int) -> int:
     """The least used of a few random tools that are mounted, or -1."""
     best = -1
     for _ in range(draws):
-        tool = below(len(rack.mounted))
-        if rack.mounted[tool] and (best < 0 or rack.served[tool] < rack.served[best]):
+        tool = below(len(mounting.mounted))
+        if mounting.mounted[tool] and (best < 0 or mounting.served[tool] < mounting.served[best]):
             best = tool
     return best
 
 
 @kernel
-def anneal_tools(rack: Rack, start: Mask, limit: float, price: float, run: Run) -> Mask:
+def anneal_tools(
+    mounting: MagazineState, start: Mask, limit: float, price: float, run: Run
+) -> Mask:
     """From the start's orders. Returns the orders served by the best tools that fit the limit."""
     for order in range(len(start)):
         if start[order]:
-            rack.flipped[0] = 0
-            _serve(rack, order)
-    best, best_value = start.copy(), rack.totals[_VALUE] if rack.totals[_SLOTS] <= limit else 0.0
+            mounting.flipped[0] = 0
+            _serve(mounting, order)
+    best, best_value = (
+        start.copy(),
+        mounting.totals[_VALUE] if mounting.totals[_SLOTS] <= limit else 0.0,
+    )
     began, step = now(), 0
     while True:
         temperature = temperature_at(run, step, began)
         if not temperature:
             return best
-        energy, fitting = rack.totals[_VALUE] - price * max(rack.totals[_SLOTS] - limit, 0.0), 0
+        energy, fitting = (
+            mounting.totals[_VALUE] - price * max(mounting.totals[_SLOTS] - limit, 0.0),
+            0,
+        )
         for _ in range(SPELL):
-            step, rack.flipped[0], kind = step + 1, 0, np.random.random()
-            order = _promising_order(rack, price, 1 + below(run.draws)) if kind < 0.75 else -1
+            step, mounting.flipped[0], kind = step + 1, 0, np.random.random()
+            order = _promising_order(mounting, price, 1 + below(run.draws)) if kind < 0.75 else -1
             if order >= 0:
-                _serve(rack, order)
-            tool = _idle_tool(rack, 1 + below(run.draws)) if kind > 0.25 else -1
+                _serve(mounting, order)
+            tool = _idle_tool(mounting, 1 + below(run.draws)) if kind > 0.25 else -1
             if tool >= 0:
-                _take_off(rack, tool)
-            value, over = rack.totals[_VALUE], max(rack.totals[_SLOTS] - limit, 0.0)
+                _take_off(mounting, tool)
+            value, over = mounting.totals[_VALUE], max(mounting.totals[_SLOTS] - limit, 0.0)
             if not over and value > best_value * (1 + 1e-12):
                 best_value = value
                 for order in range(len(best)):
-                    best[order] = rack.lacking[order] == 0
+                    best[order] = mounting.lacking[order] == 0
             if accepts(value - price * over - energy, temperature):
                 energy = value - price * over
             else:
-                for place in range(rack.flipped[0], 0, -1):
-                    _flip(rack, rack.flipped[place])
-            fitting += rack.totals[_SLOTS] <= limit
+                for place in range(mounting.flipped[0], 0, -1):
+                    _flip(mounting, mounting.flipped[place])
+            fitting += mounting.totals[_SLOTS] <= limit
         price = adjusted(price, fitting)

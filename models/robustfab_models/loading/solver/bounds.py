@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from robustfab_models.arrays import Floats
+from robustfab_models.clock import Clock
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.optimisation import cbc
-from robustfab_models.termination import Clock
 
 
 def time_bound(instance: Instance, most: Floats) -> float:

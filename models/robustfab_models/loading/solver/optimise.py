@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfab_models.arrays import Floats
+from robustfab_models.clock import Clock
 from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, time_bound
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.reduction import most_pieces
-from robustfab_models.loading.solver.repair import Schedule, settle
+from robustfab_models.loading.solver.repair import Schedule, repair
 from robustfab_models.loading.solver.search import Search, best_quantities
 from robustfab_models.optimisation import cbc
-from robustfab_models.termination import Clock, Limit, Options, VerificationError, closed
+from robustfab_models.options import Options
+from robustfab_models.termination import Limit, VerificationError, closed
 
 # Rounds with no gain, after which the search hands over to CBC. A small shop takes fewer.
 _PATIENCE = 80
@@ -108,9 +110,9 @@ class _Solve:
         if clock.remaining < choices * _SECONDS_PER_CHOICE:
             return False
         # The better the plan to beat, the sooner CBC is done.
-        opening = clock.share(0.25)
+        head_start = clock.share(0.25)
         patience = min(2 + max(choices, np.count_nonzero(self._most)) // 2, _PATIENCE)
-        while self._open and search.stalled < patience and not opening.expired:
+        while self._open and search.stalled < patience and not head_start.expired:
             search.play_round(clock)
         proving = clock.share(0.8)
         if self._open:
@@ -141,7 +143,7 @@ class _Solve:
         if outcome.values is not None:
             quantities = formulation.quantities(outcome.values)
             mounts = self._useful if self._all_fit else formulation.mounts(outcome.values)
-            self.search.offer(settle(instance, most, quantities, mounts))
+            self.search.offer(repair(instance, most, quantities, mounts))
             if self._open:
                 self.search.offer(best_quantities(instance, most, quantities, mounts, self._clock))
         return outcome.finished

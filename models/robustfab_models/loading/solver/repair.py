@@ -27,7 +27,7 @@ def idle(instance: Instance) -> Schedule:
     return Schedule(np.zeros(instance.gains.shape), np.zeros(instance.shape), 0.0)
 
 
-def settle(instance: Instance, most: Floats, quantities: Floats, mounts: Mask) -> Schedule:
+def repair(instance: Instance, most: Floats, quantities: Floats, mounts: Mask) -> Schedule:
     """The quantities without their dust, and cut back to what these tools can make."""
     if not instance.allows(mounts):
         return idle(instance)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from robustfab_models.arrays import Floats, Mask, seed_kernels
+from robustfab_models.clock import Clock
 from robustfab_models.loading.solver.annealing import Prices, anneal
 from robustfab_models.loading.solver.construction import construct
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.magazines import fitted
-from robustfab_models.loading.solver.repair import Schedule, idle, settle
-from robustfab_models.loading.solver.search_state import floor_of
+from robustfab_models.loading.solver.repair import Schedule, idle, repair
+from robustfab_models.loading.solver.search_state import state_of
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.annealing import Run, length_of
-from robustfab_models.termination import Clock
 
 
 def best_quantities(
@@ -23,11 +23,11 @@ def best_quantities(
         formulation = Formulation(instance, most, mounts, settled=True)
         formulation.linearise(rough)
         if (values := cbc.relax(formulation.program, clock).values) is not None:
-            exact = settle(instance, most, formulation.quantities(values), mounts)
+            exact = repair(instance, most, formulation.quantities(values), mounts)
             if not instance.whole_pieces:
                 return exact
-            return max(exact, settle(instance, most, rough, mounts), key=lambda plan: plan.gain)
-    return settle(instance, most, rough, mounts)
+            return max(exact, repair(instance, most, rough, mounts), key=lambda plan: plan.gain)
+    return repair(instance, most, rough, mounts)
 
 
 class Search:
@@ -51,26 +51,26 @@ class Search:
 
     def construct(self, clock: Clock) -> None:
         instance, most, nothing = self._instance, self._most, idle(self._instance)
-        floor = floor_of(instance, most, nothing.quantities, nothing.loads > 0)
+        state = state_of(instance, most, nothing.quantities, nothing.loads > 0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             rates = np.where(most > 0, instance.gains / instance.by_part(instance.piece_times), 0)
         parts = np.argsort(-rates.max(axis=0), kind="stable")
-        construct(floor, parts, self._prices(afresh=True).slot, clock.end)
-        settling = Clock(0)
-        self.offer(settle(instance, most, floor.quantities[:-1], floor.mounts))
-        self.overhead = 2 * settling.elapsed
+        construct(state, parts, self._prices(afresh=True).slot, clock.end)
+        repairing = Clock(0)
+        self.offer(repair(instance, most, state.quantities[:-1], state.mounts))
+        self.overhead = 2 * repairing.elapsed
 
     def play_round(self, clock: Clock) -> None:
         instance, most = self._instance, self._most
         afresh = most.size < 5000 if self.rounds < 2 else self._random.random() < 0.6
         start = idle(instance) if afresh else self.best
-        floor = floor_of(instance, most, start.quantities, start.loads > 0)
+        state = state_of(instance, most, start.quantities, start.loads > 0)
         seed_kernels(int(self._random.integers(2**31)))
-        anneal(floor, self._prices(afresh), self._run(afresh, clock.share(0.8)))
-        mounts = fitted(instance, floor.mounts, floor.work, self._wishes)
+        anneal(state, self._prices(afresh), self._run(afresh, clock.share(0.8)))
+        mounts = fitted(instance, state.mounts, state.work, self._wishes)
         self.rounds += 1
         self.stalled += 1
-        self.offer(best_quantities(instance, most, floor.quantities[:-1], mounts, clock))
+        self.offer(best_quantities(instance, most, state.quantities[:-1], mounts, clock))
 
     def _run(self, afresh: bool, clock: Clock) -> Run:
         """Temperatures are of the order of what a lot gains."""

@@ -1,4 +1,4 @@
-"""The shop floor as a search sees it: quantities, tools and loads that change, and change back."""
+"""The shop as a search sees it: quantities, tools and loads that change, and change back."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ NOWHERE = -1
 _QUANTITY, _WORK, _MOUNT = range(3)
 
 
-class Floor(NamedTuple):
+class SearchState(NamedTuple):
     most: Floats
     gains: Floats
     need_starts: Ints
@@ -43,7 +43,7 @@ class Floor(NamedTuple):
     largest: Floats  # room to sort deviations in
 
 
-def floor_of(instance: Instance, most: Floats, quantities: Floats, mounts: Mask) -> Floor:
+def state_of(instance: Instance, most: Floats, quantities: Floats, mounts: Mask) -> SearchState:
     """A tool must be mounted where it has work, and nowhere else."""
     periods, tools, machines = instance.shape
     work = instance.worst_case_work(quantities)
@@ -51,7 +51,7 @@ def floor_of(instance: Instance, most: Floats, quantities: Floats, mounts: Mask)
     shares = times / np.maximum(times.sum(axis=2, keepdims=True), np.finfo(float).tiny)
     shortages = np.maximum(instance.wanted * most.any(axis=0) - quantities.sum(axis=0), 0)
     changes = 4 * (len(instance.need_parts) + len(instance.demands) + tools * machines) + 10
-    return Floor(
+    return SearchState(
         most,
         instance.gains,
         instance.need_starts,
@@ -84,19 +84,19 @@ def floor_of(instance: Instance, most: Floats, quantities: Floats, mounts: Mask)
 
 
 @step_kernel
-def worst_case_work(floor: Floor, period: int, tool: int) -> float:
-    gamma = 0.0 if floor.whole_pieces else floor.gammas[period, tool]
-    first, last = floor.user_starts[tool], floor.user_starts[tool + 1]
-    largest, kept, work = floor.largest, 0, 0.0
+def worst_case_work(state: SearchState, period: int, tool: int) -> float:
+    gamma = 0.0 if state.whole_pieces else state.gammas[period, tool]
+    first, last = state.user_starts[tool], state.user_starts[tool + 1]
+    largest, kept, work = state.largest, 0, 0.0
     for user in range(first, last):
-        need = floor.users[user]
-        pieces = floor.quantities[period, floor.need_parts[need]]
+        need = state.users[user]
+        pieces = state.quantities[period, state.need_parts[need]]
         if pieces == 0:
             continue
-        work += pieces * floor.need_times[need]
-        extra = pieces * floor.need_deviations[need]
-        if floor.whole_pieces:
-            work += min(pieces, floor.gammas[period, need]) * floor.need_deviations[need]
+        work += pieces * state.need_times[need]
+        extra = pieces * state.need_deviations[need]
+        if state.whole_pieces:
+            work += min(pieces, state.gammas[period, need]) * state.need_deviations[need]
         elif gamma >= last - first:
             work += extra
         elif kept < gamma or (kept and extra > largest[kept - 1]):
@@ -112,31 +112,31 @@ def worst_case_work(floor: Floor, period: int, tool: int) -> float:
 
 
 @step_kernel
-def _spread(floor: Floor, period: int, tool: int, work: float) -> None:
+def _spread(state: SearchState, period: int, tool: int, work: float) -> None:
     """Add work to the machines that hold the tool."""
     total = 0.0
-    for machine in range(len(floor.magazine_slots)):
-        total += floor.mounts[period, tool, machine] * floor.available_times[period, machine]
+    for machine in range(len(state.magazine_slots)):
+        total += state.mounts[period, tool, machine] * state.available_times[period, machine]
     if total > 0:
         rate = work / total
-        for machine in range(len(floor.magazine_slots)):
-            time = floor.mounts[period, tool, machine] * floor.available_times[period, machine]
-            floor.loads[period, machine] += rate * time
+        for machine in range(len(state.magazine_slots)):
+            time = state.mounts[period, tool, machine] * state.available_times[period, machine]
+            state.loads[period, machine] += rate * time
 
 
 @step_kernel
-def _flip(floor: Floor, period: int, tool: int, machine: int) -> None:
-    _spread(floor, period, tool, -floor.work[period, tool])
-    sign = -1 if floor.mounts[period, tool, machine] else 1
-    floor.mounts[period, tool, machine] = sign > 0
-    floor.holders[period, tool] += sign
-    floor.used_slots[period, machine] += sign * floor.tool_slots[tool]
-    _spread(floor, period, tool, floor.work[period, tool])
+def _flip(state: SearchState, period: int, tool: int, machine: int) -> None:
+    _spread(state, period, tool, -state.work[period, tool])
+    sign = -1 if state.mounts[period, tool, machine] else 1
+    state.mounts[period, tool, machine] = sign > 0
+    state.holders[period, tool] += sign
+    state.used_slots[period, machine] += sign * state.tool_slots[tool]
+    _spread(state, period, tool, state.work[period, tool])
 
 
 @step_kernel
-def _note(floor: Floor, kind: int, period: int, index: int, machine: int, old: float) -> None:
-    changes = floor.changes
+def _note(state: SearchState, kind: int, period: int, index: int, machine: int, old: float) -> None:
+    changes = state.changes
     row = changes[0, 0] = changes[0, 0] + 1
     changes[row, 0], changes[row, 1], changes[row, 2], changes[row, 3] = (
         kind,
@@ -144,86 +144,86 @@ def _note(floor: Floor, kind: int, period: int, index: int, machine: int, old: f
         index,
         machine,
     )
-    floor.old_values[row] = old
+    state.old_values[row] = old
 
 
 @step_kernel
-def commit(floor: Floor) -> None:
+def commit(state: SearchState) -> None:
     """Keep what has changed, and begin a new move."""
-    floor.changes[0, 0], floor.gain[0] = 0, 0.0
-    for period in range(len(floor.touched)):
-        floor.touched[period] = False
+    state.changes[0, 0], state.gain[0] = 0, 0.0
+    for period in range(len(state.touched)):
+        state.touched[period] = False
 
 
 @step_kernel
-def undo(floor: Floor) -> None:
-    changes = floor.changes
+def undo(state: SearchState) -> None:
+    changes = state.changes
     for row in range(changes[0, 0], 0, -1):
         kind, period, index = changes[row, 0], changes[row, 1], changes[row, 2]
         if kind == _QUANTITY:
-            floor.quantities[period, index] = floor.old_values[row]
+            state.quantities[period, index] = state.old_values[row]
         elif kind == _WORK:
-            _spread(floor, period, index, floor.old_values[row] - floor.work[period, index])
-            floor.work[period, index] = floor.old_values[row]
+            _spread(state, period, index, state.old_values[row] - state.work[period, index])
+            state.work[period, index] = state.old_values[row]
         else:
-            _flip(floor, period, index, changes[row, 3])
+            _flip(state, period, index, changes[row, 3])
 
 
 @step_kernel
-def flip(floor: Floor, period: int, tool: int, machine: int) -> None:
+def flip(state: SearchState, period: int, tool: int, machine: int) -> None:
     """Mount the tool on the machine, or take it off."""
-    _note(floor, _MOUNT, period, tool, machine, 0.0)
-    floor.touched[period] = True
-    _flip(floor, period, tool, machine)
+    _note(state, _MOUNT, period, tool, machine, 0.0)
+    state.touched[period] = True
+    _flip(state, period, tool, machine)
 
 
 @step_kernel
-def _roomiest(floor: Floor, period: int, tool: int) -> int:
+def _roomiest(state: SearchState, period: int, tool: int) -> int:
     """A machine that has slots for the tool and then the most time, or else the most slots."""
-    machines = len(floor.magazine_slots)
+    machines = len(state.magazine_slots)
     best, best_slots, best_time, machine = NOWHERE, 0.0, 0.0, below(machines)
     for _ in range(machines):
         machine = machine + 1 if machine + 1 < machines else 0
-        if floor.mountable[period, tool, machine]:
-            free = floor.magazine_slots[machine] - floor.used_slots[period, machine]
-            slots = min(free, floor.tool_slots[tool])
-            time = floor.available_times[period, machine] - floor.loads[period, machine]
+        if state.mountable[period, tool, machine]:
+            free = state.magazine_slots[machine] - state.used_slots[period, machine]
+            slots = min(free, state.tool_slots[tool])
+            time = state.available_times[period, machine] - state.loads[period, machine]
             if best == NOWHERE or slots > best_slots or (slots == best_slots and time > best_time):
                 best, best_slots, best_time = machine, slots, time
     return best
 
 
 @step_kernel
-def _change(floor: Floor, row: int, part: int, amount: float) -> None:
-    _note(floor, _QUANTITY, row, part, 0, floor.quantities[row, part])
-    floor.quantities[row, part] += amount
-    if row == len(floor.touched):
+def _change(state: SearchState, row: int, part: int, amount: float) -> None:
+    _note(state, _QUANTITY, row, part, 0, state.quantities[row, part])
+    state.quantities[row, part] += amount
+    if row == len(state.touched):
         return
-    floor.touched[row] = True
-    floor.gain[0] += floor.gains[row, part] * amount
-    for need in range(floor.need_starts[part], floor.need_starts[part + 1]):
-        tool = floor.need_tools[need]
-        work = worst_case_work(floor, row, tool)
-        _note(floor, _WORK, row, tool, 0, floor.work[row, tool])
-        _spread(floor, row, tool, work - floor.work[row, tool])
-        floor.work[row, tool] = work
-        if work > 0 and not floor.holders[row, tool]:
-            flip(floor, row, tool, _roomiest(floor, row, tool))
-        elif work == 0 and floor.holders[row, tool]:
-            for machine in range(len(floor.magazine_slots)):
-                if floor.mounts[row, tool, machine]:
-                    flip(floor, row, tool, machine)
+    state.touched[row] = True
+    state.gain[0] += state.gains[row, part] * amount
+    for need in range(state.need_starts[part], state.need_starts[part + 1]):
+        tool = state.need_tools[need]
+        work = worst_case_work(state, row, tool)
+        _note(state, _WORK, row, tool, 0, state.work[row, tool])
+        _spread(state, row, tool, work - state.work[row, tool])
+        state.work[row, tool] = work
+        if work > 0 and not state.holders[row, tool]:
+            flip(state, row, tool, _roomiest(state, row, tool))
+        elif work == 0 and state.holders[row, tool]:
+            for machine in range(len(state.magazine_slots)):
+                if state.mounts[row, tool, machine]:
+                    flip(state, row, tool, machine)
 
 
 @step_kernel
-def move(floor: Floor, part: int, source: int, target: int, share: float) -> bool:
+def move(state: SearchState, part: int, source: int, target: int, share: float) -> bool:
     """Move a share of a lot between rows. Tools come and go with their work."""
-    amount = floor.quantities[source, part]
-    if target < len(floor.touched):
-        amount = min(amount, floor.most[target, part] - floor.quantities[target, part])
-    amount = np.ceil(share * amount) if floor.whole_pieces else share * amount
-    if amount <= 0 or 2 * floor.changes[0, 0] > len(floor.changes):
+    amount = state.quantities[source, part]
+    if target < len(state.touched):
+        amount = min(amount, state.most[target, part] - state.quantities[target, part])
+    amount = np.ceil(share * amount) if state.whole_pieces else share * amount
+    if amount <= 0 or 2 * state.changes[0, 0] > len(state.changes):
         return False
-    _change(floor, source, part, -amount)
-    _change(floor, target, part, amount)
+    _change(state, source, part, -amount)
+    _change(state, target, part, amount)
     return True

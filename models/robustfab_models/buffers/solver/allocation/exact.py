@@ -13,7 +13,7 @@ import numpy as np
 from robustfab_models.arrays import Floats, Ints, copy_into, inner_kernel, kernel, now
 from robustfab_models.buffers.solver.instance import Instance, cost_of
 from robustfab_models.buffers.solver.recursion import critical_path, makespan, run, slow_down
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_models.tolerance import TOLERANCE, stretched
 
 _LIMIT, _CEILING, _END, _STORED, _SUSPECT = range(5)

@@ -16,55 +16,55 @@ _MOST_BYTES = 100e6
 _MOST_DESIGNS = 64
 
 
-class Panel(NamedTuple):
-    """Seat 0 holds the largest design. The tables are those of the failure-free line."""
+class DesignCache(NamedTuple):
+    """Row 0 holds the largest design. The tables are those of the failure-free line."""
 
     designs: Ints
     heads: Floats
     tails: Floats
-    seats: Ints  # the other seats in use, the latest to matter first; then at least one -1
+    rows: Ints  # the other rows in use, the latest to matter first; then at least one -1
 
 
-def new_panel(line: Instance) -> Panel:
+def new_cache(line: Instance) -> DesignCache:
     size = int(np.clip(_MOST_BYTES / (2 * line.times.nbytes), 3, _MOST_DESIGNS))
-    panel = Panel(
+    cache = DesignCache(
         np.empty((size, len(line.largest)), np.int64),
         np.empty((size, *line.times.shape)),
         np.empty((size, *line.times.shape)),
         np.full(size, -1),
     )
-    _prepare(line, panel, 0, line.largest)
-    return panel
+    _prepare(line, cache, 0, line.largest)
+    return cache
 
 
-def seat(line: Instance, panel: Panel, design: Ints) -> None:
-    """Add a design. On a full panel it replaces the one that has not mattered for longest."""
-    seats = panel.seats[:-1]
-    taken = seats[-1] if seats[-1] > 0 else np.count_nonzero(seats > 0) + 1
-    seats[:] = [taken, *seats[:-1]]
-    _prepare(line, panel, int(taken), design)
+def add_design(line: Instance, cache: DesignCache, design: Ints) -> None:
+    """Add a design. On a full cache it replaces the one that has not mattered for longest."""
+    rows = cache.rows[:-1]
+    taken = rows[-1] if rows[-1] > 0 else np.count_nonzero(rows > 0) + 1
+    rows[:] = [taken, *rows[:-1]]
+    _prepare(line, cache, int(taken), design)
 
 
-def clear(panel: Panel) -> None:
-    panel.seats[:] = -1
+def clear(cache: DesignCache) -> None:
+    cache.rows[:] = -1
 
 
-def _prepare(line: Instance, panel: Panel, taken: int, design: Ints) -> None:
-    panel.designs[taken] = design
+def _prepare(line: Instance, cache: DesignCache, taken: int, design: Ints) -> None:
+    cache.designs[taken] = design
     run(line, line.times, design)
-    panel.heads[taken] = line.finish
-    tails(line, line.times, design, panel.tails[taken])
+    cache.heads[taken] = line.finish
+    tails(line, line.times, design, cache.tails[taken])
 
 
 @inner_kernel
 def judge(
-    line: Instance, panel: Panel, taken: int, pattern: Ints, first: int, last: int
+    line: Instance, cache: DesignCache, taken: int, pattern: Ints, first: int, last: int
 ) -> tuple[float, float]:
-    """The makespan of a seat's design, and the mean over the failures of the path ending in each.
+    """The makespan of a row's design, and the mean over the failures of the path ending in each.
 
     The pattern must be in `line.slowed`. The mean moves where the makespan has plateaus.
     """
-    design, heads, after = panel.designs[taken], panel.heads[taken], panel.tails[taken]
+    design, heads, after = cache.designs[taken], cache.heads[taken], cache.tails[taken]
     finish = line.finish
     for j in range(finish.shape[1]):
         # What the workpieces from the first to the last look back at.

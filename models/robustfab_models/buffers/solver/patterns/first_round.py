@@ -9,13 +9,13 @@ from robustfab_models.buffers.solver.instance import NOTHING, Instance, cost_of,
 from robustfab_models.buffers.solver.patterns import enumeration
 from robustfab_models.buffers.solver.patterns.findings import Row
 from robustfab_models.buffers.solver.patterns.generation import bursts, counts, gentle
-from robustfab_models.buffers.solver.patterns.recorder import Ledger
+from robustfab_models.buffers.solver.patterns.recorder import Recorder
 from robustfab_models.buffers.solver.patterns.worst_case import worst_case
 from robustfab_models.buffers.solver.recursion import makespan, run, tails
 
 
-def find_worst_case_and_floor(ledger: Ledger) -> None:
-    line, findings, clock = ledger.line, ledger.findings, ledger.clock
+def bound_without_searching(recorder: Recorder) -> None:
+    line, findings, clock = recorder.line, recorder.findings, recorder.clock
     pattern, findings.worst_makespan, findings.worst_bound = worst_case(
         line, line.largest, clock.share(0.25)
     )
@@ -45,25 +45,25 @@ def least_makespan(line: Instance) -> float:
     return max(float(by_machine.max()), makespan(_mildest(line), NOTHING, line.largest))
 
 
-def offer_starts(ledger: Ledger) -> None:
-    line, findings = ledger.line, ledger.findings
+def offer_starts(recorder: Recorder) -> None:
+    line, findings = recorder.line, recorder.findings
     workpieces, machines = line.times.shape
     for design in (findings.floor_design.array, line.largest):
-        if findings.lower is None or not ledger.clock.expired:
-            ledger.offer(gentle(line, design, workpieces // 2))
+        if findings.lower is None or not recorder.clock.expired:
+            recorder.offer(gentle(line, design, workpieces // 2))
     for pattern in (findings.worst_pattern.array, bursts(line, range(machines)[::-1], 0, 0)):
-        if findings.lower is None or not ledger.clock.expired:
-            ledger.offer(pattern)
+        if findings.lower is None or not recorder.clock.expired:
+            recorder.offer(pattern)
 
 
-def enumerate_patterns(ledger: Ledger) -> None:
-    line, findings, clock = ledger.line, ledger.findings, ledger.clock
+def enumerate_patterns(recorder: Recorder) -> None:
+    line, findings, clock = recorder.line, recorder.findings, recorder.clock
     patterns, seen, reachable, complete = enumeration.extremes(line, clock.share(0.9).end)
     findings.patterns_evaluated += seen
     if not complete:
-        offer_starts(ledger)
+        offer_starts(recorder)
     for pattern in patterns if reachable else patterns[enumeration.LONGEST :][:seen]:
-        ledger.offer(pattern)
+        recorder.offer(pattern)
     if not complete:
         return
     findings.pattern_count, findings.unreachable_count = seen, seen - reachable
@@ -71,14 +71,14 @@ def enumerate_patterns(ledger: Ledger) -> None:
     if not reachable:
         findings.floor = math.inf
         return
-    easiest = ledger.witness(patterns[enumeration.EASIEST])
+    easiest = recorder.witness(patterns[enumeration.EASIEST])
     if easiest.exact:
         findings.floor = cost_of(line, easiest.design.array)
-    hardest = ledger.witness(patterns[enumeration.HARDEST])
+    hardest = recorder.witness(patterns[enumeration.HARDEST])
     findings.upper_proven = hardest.exact and findings.upper is not None and findings.upper.exact
     while findings.cover is not None and not clock.expired:
         pattern, length = enumeration.worst_reachable(line, findings.cover.design.array)
         if length <= line.limit:
             findings.cover_proven = findings.cover.exact
             return
-        ledger.cover(pattern, line.largest)
+        recorder.cover(pattern, line.largest)

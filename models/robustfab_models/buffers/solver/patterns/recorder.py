@@ -11,12 +11,12 @@ from robustfab_models.buffers.solver.instance import Instance, cost_of
 from robustfab_models.buffers.solver.patterns.findings import Findings, Row, Witness
 from robustfab_models.buffers.solver.patterns.worst_case import worst_case
 from robustfab_models.buffers.solver.recursion import makespan
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_models.tolerance import stretched
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Recorder:
     """A published method keeps its bound to itself: other patterns do not then move it."""
 
     line: Instance

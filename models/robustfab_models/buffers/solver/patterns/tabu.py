@@ -1,7 +1,7 @@
 """Tabu search over patterns.
 
-A *hard* walk looks for a reachable pattern that breaks every design on the panel. An *easy* walk
-looks for one that the panel's first design serves. Each step samples neighbours, and takes the
+A *hard* walk looks for a reachable pattern that breaks every design on the cache. An *easy* walk
+looks for one that the cache's first design serves. Each step samples neighbours, and takes the
 first that is no worse, or else the least bad. A pattern is tabu while the memory holds its hash.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from robustfab_models.arrays import Ints, copy_into, inner_kernel, kernel, now
 from robustfab_models.buffers.solver.instance import Instance
-from robustfab_models.buffers.solver.patterns.design_cache import Panel, judge
+from robustfab_models.buffers.solver.patterns.design_cache import DesignCache, judge
 from robustfab_models.buffers.solver.patterns.generation import within_cap
 from robustfab_models.buffers.solver.patterns.moves import draw_neighbour
 from robustfab_models.buffers.solver.recursion import slow_down
@@ -49,18 +49,20 @@ def _hash(pattern: Ints) -> int:
 
 
 @inner_kernel
-def _distance(line: Instance, panel: Panel, walk: Walk, pattern: Ints, cutoff: float) -> float:
+def _distance(
+    line: Instance, cache: DesignCache, walk: Walk, pattern: Ints, cutoff: float
+) -> float:
     """How far the pattern in `line.slowed` is from the goal, and 0 at it.
 
     For a hard walk that is how easily the designs meet the target. The sum stops once it is past
     the cutoff, so most neighbours are rejected by a design or two.
     """
-    seats, limit = panel.seats, line.limit
+    rows, limit = cache.rows, line.limit
     first, last = pattern.min(), pattern.max()
     spread = _SPREAD * walk.unit * (last - first)
     distance = 0.0
-    for rank, taken in enumerate(seats):
-        length, mean = judge(line, panel, max(taken, 0), pattern, first, last)
+    for rank, taken in enumerate(rows):
+        length, mean = judge(line, cache, max(taken, 0), pattern, first, last)
         walk.effort[CELLS] += (last - first + 1) * line.times.shape[1] + 4 * len(pattern)
         if not walk.hard:
             return length - limit + walk.pull * mean + spread if length > limit else 0.0
@@ -70,18 +72,18 @@ def _distance(line: Instance, panel: Panel, walk: Walk, pattern: Ints, cutoff: f
         if length <= limit:
             distance += walk.unit + limit - length + walk.pull * (limit - mean)
             if distance + spread > cutoff:
-                seats[rank], seats[rank // 2] = seats[rank // 2], taken
+                rows[rank], rows[rank // 2] = rows[rank // 2], taken
                 break
     return distance + spread if distance > 0 else 0.0
 
 
 @kernel
-def walk_on(line: Instance, panel: Panel, walk: Walk, until: Ints, end: float) -> bool:
+def walk_on(line: Instance, cache: DesignCache, walk: Walk, until: Ints, end: float) -> bool:
     """Walk to the goal (True), or until the steps or the cells of its effort reach `until`."""
     pattern, memory, effort = walk.pattern, walk.memory, walk.effort
     neighbour, chosen = pattern.copy(), pattern.copy()
     slow_down(line, pattern, 1.0)
-    distance = _distance(line, panel, walk, pattern, math.inf)
+    distance = _distance(line, cache, walk, pattern, math.inf)
     slow_down(line, pattern, 0.0)
     while distance > 0 and effort[STEPS] < until[STEPS] and effort[CELLS] < until[CELLS]:
         memory[_hash(pattern) % _MEMORY] = _hash(pattern)
@@ -94,7 +96,7 @@ def walk_on(line: Instance, panel: Panel, walk: Walk, until: Ints, end: float) -
             if memory[key % _MEMORY] == key or not within_cap(line, neighbour):
                 continue
             slow_down(line, neighbour, 1.0)
-            score = _distance(line, panel, walk, neighbour, least)
+            score = _distance(line, cache, walk, neighbour, least)
             slow_down(line, neighbour, 0.0)
             effort[PATTERNS] += 1
             if score < least:

@@ -18,7 +18,7 @@ from robustfab_models.arrays import Floats, Ints, inner_kernel, kernel
 from robustfab_models.buffers.solver.instance import Instance
 from robustfab_models.buffers.solver.patterns.generation import counts, on_cells
 from robustfab_models.buffers.solver.recursion import critical_path, makespan, run
-from robustfab_models.termination import Clock
+from robustfab_models.clock import Clock
 from robustfab_models.tolerance import stretched
 
 _MOST_STATES = 10_000_000
