@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.bench import Bench, peak_megabytes, table, timed
-from tests.service.test_limits import FLOODS, LIMITS, cap_memory, refusal, routes, title
+from tests.service.messages.test_limits import FLOODS, LIMITS, cap_memory, refusal, routes, title
 
 
 def run(bench: Bench) -> None:

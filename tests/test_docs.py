@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from robustfab_models import Operation
+from robustfab_models.batching import BatchingProblem, Budget, Order, select_batch
 from robustfab_service.settings import Settings
 from robustfab_service.telemetry import metrics
 from tests.servers import run
@@ -39,6 +41,22 @@ def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
     read, planned = (run(*shlex.split(line)[1:], cwd=tmp_path) for line in block.splitlines())
     assert re.search(r"WO-102 +40 +165 +25", read.stdout)
     assert planned.returncode == 0, planned.stderr
+
+
+def test_the_worked_example_of_a_budget_is_true():
+    page = (ROOT / "docs/models.md").read_text()
+    orders = [
+        Order(name, 1, int(worth), operations=[Operation("", int(time), int(deviation))])
+        for name, worth, time, deviation in re.findall(
+            r"\| (\w+) \| (\d) \| (\d+) \| (\d+) \|", page
+        )
+    ]
+    rows = re.findall(r"\| (\d) \| ([a-z, ]+) \| (\d+) \| .*?(\d+) \|", page)
+    assert (len(orders), len(rows)) == (3, 3)
+    for total, names, worth, minutes in rows:
+        batch = select_batch(BatchingProblem(orders, (), 540), Budget(total=int(total))).batch
+        assert (", ".join(batch.order_ids), batch.weight) == (names, int(worth))
+        assert batch.worst_case_time == int(minutes)
 
 
 def test_the_library_example_runs():

@@ -3,11 +3,27 @@
 Each model is a subpackage. The public names are those in `__all__`, here and there.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from robustfab_models.faults import Fault, InvalidInputError
 from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
 from robustfab_models.termination import Limit, Termination, TerminationReason
 from robustfab_models.uncertainty.risk import Distribution, Risk, SimulatedRisk, Simulation
+
+if TYPE_CHECKING:
+    from robustfab_models import batching as batching
+    from robustfab_models import buffers as buffers
+    from robustfab_models import loading as loading
+else:
+
+    def __getattr__(name: str) -> object:
+        """A model is loaded when it is first used, since its solver takes a second to load."""
+        if name not in ("batching", "buffers", "loading"):
+            raise AttributeError(name)
+        return importlib.import_module(f"{__name__}.{name}")
+
 
 __all__ = [
     "Distribution",

@@ -1,16 +1,19 @@
 """The table of operations. Calls and jobs both go through it, so a new solve is one entry."""
 
 import enum
-import pkgutil
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
+import robustfab_models as models
 from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
+from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
 from robustfab_service.messages import limits
@@ -28,26 +31,28 @@ class Slicing(enum.Enum):
 
 @dataclass(frozen=True)
 class Operation:
-    """A method, the function in `robustfab_models` that solves it, and its check beside that.
+    """A method of the contract, and the function in `robustfab_models` that answers it.
 
-    Both functions take the request's fields by name, and the first returns the reply's. They are
-    given as names so that the server can start without waiting for the solvers to load.
+    The function takes the request's fields by name, and returns the reply's. It is looked up only
+    when it is needed, so that the server can start without waiting for the solvers to load.
     """
 
-    method: MethodDescriptor
-    solve_name: str
-    check_name: str
+    request_type: type[Message]
+    find_function: Callable[[], Callable[..., Any]]
     size: Callable[[Any, Faults], limits.Size]
     slicing: Slicing = Slicing.RESTARTS
     minimises: bool = False
 
+    @functools.cached_property
+    def method(self) -> MethodDescriptor:
+        request: Any = self.request_type.DESCRIPTOR
+        [service] = request.file.services_by_name.values()
+        method: MethodDescriptor = service.methods_by_name[request.name.removesuffix("Request")]
+        return method
+
     @property
     def name(self) -> str:
         return str(self.method.name)
-
-    @property
-    def request_type(self) -> type[Message]:
-        return GetMessageClass(self.method.input_type)
 
     @property
     def reply_type(self) -> type[Message]:
@@ -60,11 +65,12 @@ class Operation:
 
     @property
     def model(self) -> str:
-        return self.solve_name.partition(".")[0]
+        """Each model's package is named as its .proto file is."""
+        return PurePath(self.request_type.DESCRIPTOR.file.name).stem
 
     @property
-    def solve(self) -> Any:
-        return pkgutil.resolve_name(f"robustfab_models.{self.solve_name}")
+    def solve(self) -> Callable[..., Any]:
+        return self.find_function()
 
     def measure(self, request: Message) -> limits.Size:
         """The request's size. One that is too large is refused."""
@@ -76,85 +82,68 @@ class Operation:
 
     def validate(self, request: Message) -> None:
         """Raise what a solve would raise about this request, without solving."""
-        module = self.solve_name.partition(":")[0]
-        check = pkgutil.resolve_name(f"robustfab_models.{module}:{self.check_name}")
-        check(**arguments(request, check))
+        check_only(self.solve, arguments(request, self.solve))
 
-
-_BATCHING = batching_pb2.DESCRIPTOR.services_by_name["BatchingService"].methods_by_name
-_LOADING = loading_pb2.DESCRIPTOR.services_by_name["LoadingService"].methods_by_name
-_BUFFERS = buffers_pb2.DESCRIPTOR.services_by_name["BufferService"].methods_by_name
 
 _TABLE = [
     Operation(
-        _BATCHING["SelectBatch"],
-        "batching.select:select_batch",
-        "check_selection",
+        batching_pb2.SelectBatchRequest,
+        lambda: models.batching.select_batch,
         limits.batching_size,
     ),
     Operation(
-        _BATCHING["EvaluateBatch"],
-        "batching.evaluate:evaluate_batch",
-        "check_batch_evaluation",
+        batching_pb2.EvaluateBatchRequest,
+        lambda: models.batching.evaluate_batch,
         limits.batch_evaluation_size,
         Slicing.WHOLE,
     ),
     Operation(
-        _BATCHING["SweepBatch"],
-        "batching.sweep:sweep_batch",
-        "check_batch_sweep",
+        batching_pb2.SweepBatchRequest,
+        lambda: models.batching.sweep_batch,
         limits.batch_sweep_size,
     ),
     Operation(
-        _BATCHING["PlanBatches"],
-        "batching.rolling:plan_batches",
-        "check_batch_plan",
+        batching_pb2.PlanBatchesRequest,
+        lambda: models.batching.plan_batches,
         limits.batching_size,
     ),
     Operation(
-        _LOADING["PlanLoading"],
-        "loading.plan:plan_loading",
-        "check_planning",
+        loading_pb2.PlanLoadingRequest,
+        lambda: models.loading.plan_loading,
         limits.loading_size,
     ),
     Operation(
-        _LOADING["EvaluateLoading"],
-        "loading.evaluate:evaluate_loading",
-        "check_loading_evaluation",
+        loading_pb2.EvaluateLoadingRequest,
+        lambda: models.loading.evaluate_loading,
         limits.loading_evaluation_size,
         Slicing.WHOLE,
     ),
     Operation(
-        _LOADING["SweepLoading"],
-        "loading.sweep:sweep_loading",
-        "check_loading_sweep",
+        loading_pb2.SweepLoadingRequest,
+        lambda: models.loading.sweep_loading,
         limits.loading_sweep_size,
     ),
     Operation(
-        _BUFFERS["EvaluateLine"],
-        "buffers.evaluate:evaluate_line",
-        "check_line_evaluation",
+        buffers_pb2.EvaluateLineRequest,
+        lambda: models.buffers.evaluate_line,
         limits.line_size,
         Slicing.WHOLE,
     ),
     Operation(
-        _BUFFERS["AllocateBuffers"],
-        "buffers.allocate:allocate_buffers",
-        "check_allocation",
+        buffers_pb2.AllocateBuffersRequest,
+        lambda: models.buffers.allocate_buffers,
         limits.line_size,
         minimises=True,
     ),
     Operation(
-        _BUFFERS["FindBufferBounds"],
-        "buffers.bounds:find_buffer_bounds",
-        "check_bounds",
+        buffers_pb2.FindBufferBoundsRequest,
+        lambda: models.buffers.find_buffer_bounds,
         limits.line_size,
         Slicing.ROUNDS,
     ),
     Operation(
-        _BUFFERS["SweepBufferBounds"],
-        "buffers.sweep:sweep_buffer_bounds",
-        "check_buffer_sweep",
+        buffers_pb2.SweepBufferBoundsRequest,
+        lambda: models.buffers.sweep_buffer_bounds,
         limits.line_sweep_size,
         Slicing.PARTS,
     ),

@@ -10,8 +10,9 @@ from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
 from robustfab_models.batching.result import Batch
 from robustfab_models.batching.risk import LargestBudget, batch_risk, largest_budget
 from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults, listing, quoted
+from robustfab_models.faults import listing, quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
@@ -28,23 +29,6 @@ class BatchEvaluation:
     risk: Risk
 
 
-def check_batch_evaluation(
-    problem: BatchingProblem,
-    order_ids: Sequence[str],
-    budget: Budget = NO_BUDGET,
-    simulation: Simulation = DEFAULT_SIMULATION,
-    options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
-        budget.check(faults, problem.check(faults))
-        known = {order.id for order in problem.orders}
-        for index, order_id in enumerate(order_ids):
-            faults.known(f"order_ids[{index}]", order_id, known, "order")
-        faults.distinct("order_ids", order_ids)
-        simulation.check(faults)
-        options.check(faults)
-
-
 def evaluate_batch(
     problem: BatchingProblem,
     order_ids: Sequence[str],
@@ -54,7 +38,14 @@ def evaluate_batch(
 ) -> BatchEvaluation:
     """Whether these orders hold as a batch, how much they withstand, and their risk."""
     clock = Clock(options.time_limit)
-    check_batch_evaluation(problem, order_ids, budget, simulation, options)
+    with checking_request() as faults:
+        budget.check(faults, problem.check(faults))
+        known = {order.id for order in problem.orders}
+        for index, order_id in enumerate(order_ids):
+            faults.known(f"order_ids[{index}]", order_id, known, "order")
+        faults.distinct("order_ids", order_ids)
+        simulation.check(faults)
+        options.check(faults)
     instance, wanted = instance_of(problem, budget), set(order_ids)
     chosen = np.array([order.id in wanted for order in problem.orders], dtype=np.bool_)
     batch = describe(problem, instance, chosen)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, Mask, group_sums
+from robustfab_models.arrays import Mask
 from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.result import (
     Batch,
@@ -12,6 +12,7 @@ from robustfab_models.batching.result import (
     LeftOutReason,
 )
 from robustfab_models.batching.solver.instance import Instance
+from robustfab_models.batching.solver.reduction import never_fitting, use_alone
 from robustfab_models.batching.solver.running_totals import (
     shrink_conflict,
     totals_of,
@@ -21,7 +22,7 @@ from robustfab_models.clock import Clock
 from robustfab_models.faults import listing, quoted
 from robustfab_models.shop import UNNAMED_TOOL
 from robustfab_models.termination import Termination, infeasible
-from robustfab_models.tolerance import excess, stretched
+from robustfab_models.tolerance import excess
 
 
 def ids_of(problem: BatchingProblem, orders: Mask) -> tuple[str, ...]:
@@ -61,23 +62,6 @@ def describe(
         ),
         left_out=left_out,
     )
-
-
-def use_alone(instance: Instance) -> tuple[Floats, Ints]:
-    """The worst-case time and the slots of each order as a batch of its own."""
-    orders, count = instance.need_orders, instance.order_count
-    slots = group_sums(orders, instance.tool_slots[instance.need_tools], count).astype(np.int64)
-    shares = np.minimum(instance.gammas[instance.need_tools], 1.0)
-    times = instance.times + group_sums(orders, shares * instance.need_deviations, count)
-    capped = np.flatnonzero(group_sums(orders, shares, count) > instance.total_gamma)
-    if len(capped):
-        times[capped], _ = use_with_each(totals_of(instance, np.zeros(count, np.bool_)), capped)
-    return times, slots
-
-
-def never_fitting(instance: Instance) -> Mask:
-    times, slots = use_alone(instance)
-    return (times > stretched(instance.available_time)) | (slots > instance.magazine_slots)
 
 
 def explain_left_out(

@@ -7,19 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robustfab_models.arrays import Ints, Mask
-from robustfab_models.batching.explain import (
-    describe,
-    explain_left_out,
-    ids_of,
-    never_fitting,
-    refusal,
-)
+from robustfab_models.batching.explain import describe, explain_left_out, ids_of, refusal
 from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
 from robustfab_models.batching.result import Batch, Conflict, LeftOutOrder
-from robustfab_models.batching.select import check_selection
 from robustfab_models.batching.solver.greedy import densest_first, filled
 from robustfab_models.batching.solver.instance import Instance, instance_of
 from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.batching.solver.reduction import never_fitting
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import (
@@ -50,18 +45,14 @@ class BatchPlan:
     conflict: Conflict | None = None
 
 
-def check_batch_plan(
-    problem: BatchingProblem, budget: Budget = NO_BUDGET, options: Options = DEFAULT_OPTIONS
-) -> None:
-    check_selection(problem, budget, options)
-
-
 def plan_batches(
     problem: BatchingProblem, budget: Budget = NO_BUDGET, options: Options = DEFAULT_OPTIONS
 ) -> BatchPlan:
     """Successive batches, each the best of the orders that are left, until none is."""
     clock = Clock(options.time_limit)
-    check_batch_plan(problem, budget, options)
+    with checking_request() as faults:
+        budget.check(faults, problem.check(faults))
+        options.check(faults)
     instance = instance_of(problem, budget)
     never = never_fitting(instance)
     never_fit = explain_left_out(problem, instance, np.zeros_like(never), never)

@@ -8,8 +8,8 @@ from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.solver.instance import Instance, instance_of
 from robustfab_models.batching.solver.optimise import Choice, best_batch
 from robustfab_models.batching.target_risk import TargetRisk, fresh_risk, meet_target
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import Limit, Termination, TerminationReason, conclude
 from robustfab_models.uncertainty.risk import Risk
@@ -26,21 +26,6 @@ class BatchSelection:
     risk: Risk | None = None
 
 
-def check_selection(
-    problem: BatchingProblem,
-    budget: Budget = NO_BUDGET,
-    options: Options = DEFAULT_OPTIONS,
-    target_risk: TargetRisk | None = None,
-) -> None:
-    with Faults() as faults:
-        budget.check(faults, problem.check(faults))
-        options.check(faults)
-        if target_risk:
-            target_risk.check(faults)
-            if budget != NO_BUDGET:
-                faults.add("target_risk", "give a budget or a target_risk, not both")
-
-
 def select_batch(
     problem: BatchingProblem,
     budget: Budget = NO_BUDGET,
@@ -52,7 +37,13 @@ def select_batch(
     With a target risk in place of a budget, it looks for the total budget that keeps to it.
     """
     clock = Clock(options.time_limit)
-    check_selection(problem, budget, options, target_risk)
+    with checking_request() as faults:
+        budget.check(faults, problem.check(faults))
+        options.check(faults)
+        if target_risk:
+            target_risk.check(faults)
+            if budget != NO_BUDGET:
+                faults.add("target_risk", "give a budget or a target_risk, not both")
     instance = instance_of(problem, budget)
     if not instance.holds(instance.required):
         termination, conflict = refusal(problem, instance, clock)

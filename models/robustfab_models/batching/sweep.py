@@ -13,6 +13,7 @@ from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.risk import batch_risk
 from robustfab_models.batching.solver.instance import Instance, instance_of, with_budget
 from robustfab_models.batching.solver.optimise import Choice, best_batch
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
@@ -75,24 +76,6 @@ class _Solved:
         return conclude(weight, max(bound, weight), limit, Clock(0, self.seconds), options)
 
 
-def check_batch_sweep(
-    problem: BatchingProblem,
-    budgets: Sequence[Budget],
-    stable: Stability | None = None,
-    simulation: Simulation = DEFAULT_SIMULATION,
-    options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
-        tools = problem.check(faults)
-        faults.some("budgets", len(budgets), MOST_SWEEP_STEPS, "budgets")
-        for index, budget in enumerate(budgets):
-            budget.check(faults, tools, f"budgets[{index}]")
-        if stable:
-            stable.check(faults, problem)
-        simulation.check(faults)
-        options.check(faults)
-
-
 def sweep_batch(
     problem: BatchingProblem,
     budgets: Sequence[Budget],
@@ -102,7 +85,15 @@ def sweep_batch(
 ) -> BatchSweep:
     """The best batch under each budget, its loss against the nominal batch, and its risk."""
     clock = Clock(options.time_limit)
-    check_batch_sweep(problem, budgets, stable, simulation, options)
+    with checking_request() as faults:
+        tools = problem.check(faults)
+        faults.some("budgets", len(budgets), MOST_SWEEP_STEPS, "budgets")
+        for index, budget in enumerate(budgets):
+            budget.check(faults, tools, f"budgets[{index}]")
+        if stable:
+            stable.check(faults, problem)
+        simulation.check(faults)
+        options.check(faults)
     base = instance_of(problem, NO_BUDGET)
     instances = [base, *(with_budget(base, problem, budget) for budget in budgets)]
     penalties = stable.penalties(problem, base.weights) if stable else None

@@ -12,8 +12,8 @@ from robustfab_models.buffers.solver.allocation import exact, programs
 from robustfab_models.buffers.solver.allocation.formulation import row_count
 from robustfab_models.buffers.solver.instance import NOTHING, Instance, cost_of, with_failures_made
 from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import (
     Limit,
@@ -55,7 +55,7 @@ class _Found:
     lp_objective: float | None = None
 
 
-def check_allocation(
+def allocate_buffers(
     line: Line,
     pattern: Pattern = NO_FAILURES,
     target_makespan: float | None = None,
@@ -65,8 +65,10 @@ def check_allocation(
     method: AllocationMethod = AllocationMethod.EXACT_SEARCH,
     time_buffer_weights: Sequence[float] = (),
     options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
+) -> BufferAllocation:
+    """The cheapest buffers that meet a target, or the fastest within a budget."""
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
         line.check(faults)
         pattern.check(faults, line)
         check_goal(
@@ -85,23 +87,6 @@ def check_allocation(
         for index, weight in enumerate(time_buffer_weights):
             faults.positive(f"time_buffer_weights[{index}]", weight)
         options.check(faults)
-
-
-def allocate_buffers(
-    line: Line,
-    pattern: Pattern = NO_FAILURES,
-    target_makespan: float | None = None,
-    target_throughput: float | None = None,
-    max_cost: float | None = None,
-    max_time_buffer: float | None = None,
-    method: AllocationMethod = AllocationMethod.EXACT_SEARCH,
-    time_buffer_weights: Sequence[float] = (),
-    options: Options = DEFAULT_OPTIONS,
-) -> BufferAllocation:
-    """The cheapest buffers that meet a target, or the fastest within a budget."""
-    clock = Clock(options.time_limit)
-    goals = (target_makespan, target_throughput, max_cost, max_time_buffer)
-    check_allocation(line, pattern, *goals, method, time_buffer_weights, options)
     target = target_of(line, target_makespan, target_throughput)
     instance = with_failures_made(line, pattern, target)
     if obstacle := _obstacle(instance, target, max_cost):

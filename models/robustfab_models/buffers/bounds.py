@@ -20,27 +20,11 @@ from robustfab_models.buffers.solver.instance import instance_of
 from robustfab_models.buffers.solver.patterns.findings import Findings
 from robustfab_models.buffers.solver.patterns.recorder import Recorder
 from robustfab_models.buffers.solver.patterns.schedule import Schedule
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 
 _NO_BUDGET = FailureBudget()
-
-
-def check_bounds(
-    line: Line,
-    failures: FailureBudget = _NO_BUDGET,
-    target_makespan: float | None = None,
-    target_throughput: float | None = None,
-    search: BoundsSearch = DEFAULT_SEARCH,
-    options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
-        line.check(faults)
-        check_goal(faults, target_makespan=target_makespan, target_throughput=target_throughput)
-        failures.check(faults, line)
-        search.check(faults)
-        options.check(faults)
 
 
 def find_buffer_bounds(
@@ -53,7 +37,12 @@ def find_buffer_bounds(
 ) -> BufferBounds:
     """The least and the most that a reachable pattern needs, a cover, and the worst case."""
     clock = Clock(options.time_limit)
-    check_bounds(line, failures, target_makespan, target_throughput, search, options)
+    with checking_request() as faults:
+        line.check(faults)
+        check_goal(faults, target_makespan=target_makespan, target_throughput=target_throughput)
+        failures.check(faults, line)
+        search.check(faults)
+        options.check(faults)
     return advance_bounds(
         Findings(),
         clock,

@@ -28,8 +28,8 @@ from robustfab_models.buffers.solver.instance import (
 from robustfab_models.buffers.solver.patterns.generation import random_pattern
 from robustfab_models.buffers.solver.patterns.worst_case import Worst, worst_case
 from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.uncertainty.confidence import wilson_interval
 
@@ -62,7 +62,7 @@ class LineEvaluation:
     sample: PatternSample | None = None
 
 
-def check_line_evaluation(
+def evaluate_line(
     line: Line,
     buffers: Sequence[int],
     pattern: Pattern = NO_FAILURES,
@@ -71,8 +71,11 @@ def check_line_evaluation(
     target_throughput: float | None = None,
     samples: int = 1000,
     options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
+) -> LineEvaluation:
+    """One run with the pattern. With a failure budget, its worst case and a sample too."""
+    clock = Clock(options.time_limit)
+    targets = (target_makespan, target_throughput)
+    with checking_request() as faults:
         line.check(faults)
         rule = f"{line.gaps}: one after each machine but the last"
         faults.length("buffers", len(buffers), (line.gaps,), rule)
@@ -88,22 +91,6 @@ def check_line_evaluation(
         )
         faults.positive("samples", samples, most=10_000_000)
         options.check(faults)
-
-
-def evaluate_line(
-    line: Line,
-    buffers: Sequence[int],
-    pattern: Pattern = NO_FAILURES,
-    failures: FailureBudget | None = None,
-    target_makespan: float | None = None,
-    target_throughput: float | None = None,
-    samples: int = 1000,
-    options: Options = DEFAULT_OPTIONS,
-) -> LineEvaluation:
-    """One run with the pattern. With a failure budget, its worst case and a sample too."""
-    clock = Clock(options.time_limit)
-    targets = (target_makespan, target_throughput)
-    check_line_evaluation(line, buffers, pattern, failures, *targets, samples, options)
     target, design = target_of(line, *targets), np.array(buffers, np.int64)
     instance = with_failures_made(line, pattern, target)
     length = makespan(instance, NOTHING, design)

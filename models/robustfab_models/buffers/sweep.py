@@ -13,8 +13,8 @@ from robustfab_models.buffers.problem import (
 )
 from robustfab_models.buffers.result import BufferBounds
 from robustfab_models.buffers.solver.patterns.findings import Findings
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_CELLS, MOST_SWEEP_STEPS
 
@@ -30,26 +30,6 @@ class BufferSweep:
     steps: tuple[BufferSweepStep, ...]
 
 
-def check_buffer_sweep(
-    line: Line,
-    budgets: Sequence[FailureBudget],
-    target_makespan: float | None = None,
-    target_throughput: float | None = None,
-    search: BoundsSearch = DEFAULT_SEARCH,
-    options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
-        line.check(faults)
-        check_goal(faults, target_makespan=target_makespan, target_throughput=target_throughput)
-        faults.some("budgets", len(budgets), MOST_SWEEP_STEPS, "budgets")
-        for index, failures in enumerate(budgets):
-            failures.check(faults, line, f"budgets[{index}]")
-        total = sum(sum(failures.by_machine) for failures in budgets)
-        faults.size("budgets", total, MOST_CELLS, "failures in all")
-        search.check(faults)
-        options.check(faults)
-
-
 def sweep_buffer_bounds(
     line: Line,
     budgets: Sequence[FailureBudget],
@@ -61,7 +41,16 @@ def sweep_buffer_bounds(
     """The bounds for each budget in turn. Each gets an equal share of the time that is left."""
     clock = Clock(options.time_limit)
     targets = (target_makespan, target_throughput)
-    check_buffer_sweep(line, budgets, *targets, search, options)
+    with checking_request() as faults:
+        line.check(faults)
+        check_goal(faults, target_makespan=target_makespan, target_throughput=target_throughput)
+        faults.some("budgets", len(budgets), MOST_SWEEP_STEPS, "budgets")
+        for index, failures in enumerate(budgets):
+            failures.check(faults, line, f"budgets[{index}]")
+        total = sum(sum(failures.by_machine) for failures in budgets)
+        faults.size("budgets", total, MOST_CELLS, "failures in all")
+        search.check(faults)
+        options.check(faults)
     steps = []
     for done, failures in enumerate(budgets):
         share = clock.share(1 / (len(budgets) - done))

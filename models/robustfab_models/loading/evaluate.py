@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import Floats, Mask
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults, quoted
+from robustfab_models.faults import quoted
 from robustfab_models.loading.explain import describe
 from robustfab_models.loading.problem import (
     LoadingBudget,
@@ -41,7 +42,7 @@ class LoadingEvaluation:
     risk: Risk | None
 
 
-def check_loading_evaluation(
+def evaluate_loading(
     problem: LoadingProblem,
     production: Sequence[Production],
     tool_loads: Sequence[ToolLoad] = (),
@@ -49,8 +50,10 @@ def check_loading_evaluation(
     workpiece_budget: WorkpieceBudget | None = None,
     simulation: Simulation = DEFAULT_SIMULATION,
     options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
+) -> LoadingEvaluation:
+    """Whether these quantities and tools hold, how much they withstand, and their risk."""
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
         tools = problem.check(faults)
         check_either_budget(faults, problem, tools, budget, workpiece_budget)
         parts, machines = {one.id for one in problem.parts}, {one.id for one in problem.machines}
@@ -67,27 +70,11 @@ def check_loading_evaluation(
             problem.check_period(faults, f"{field}.period", load.period)
         simulation.check(faults)
         options.check(faults)
-
-
-def evaluate_loading(
-    problem: LoadingProblem,
-    production: Sequence[Production],
-    tool_loads: Sequence[ToolLoad] = (),
-    budget: LoadingBudget | None = None,
-    workpiece_budget: WorkpieceBudget | None = None,
-    simulation: Simulation = DEFAULT_SIMULATION,
-    options: Options = DEFAULT_OPTIONS,
-) -> LoadingEvaluation:
-    """Whether these quantities and tools hold, how much they withstand, and their risk."""
-    clock = Clock(options.time_limit)
-    check_loading_evaluation(
-        problem, production, tool_loads, budget, workpiece_budget, simulation, options
-    )
     instance = instance_of(problem, budget or workpiece_budget or LoadingBudget())
     quantities = np.zeros(instance.gains.shape)
-    parts = {part.id: number for number, part in enumerate(problem.parts)}
+    numbers = {part.id: number for number, part in enumerate(problem.parts)}
     for lot in production:
-        quantities[lot.period, parts[lot.part_id]] = lot.quantity
+        quantities[lot.period, numbers[lot.part_id]] = lot.quantity
     work = instance.worst_case_work(quantities)
     mounts = _mounts(problem, instance, tool_loads, work)
     loads = share_work(work, mounts, instance.available_times)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.loading.explain import describe
 from robustfab_models.loading.problem import (
     LoadingBudget,
@@ -24,17 +24,6 @@ class PlannedLoading:
     plan: LoadingPlan
 
 
-def check_planning(
-    problem: LoadingProblem,
-    budget: LoadingBudget | None = None,
-    options: Options = DEFAULT_OPTIONS,
-    workpiece_budget: WorkpieceBudget | None = None,
-) -> None:
-    with Faults() as faults:
-        check_either_budget(faults, problem, problem.check(faults), budget, workpiece_budget)
-        options.check(faults)
-
-
 def plan_loading(
     problem: LoadingProblem,
     budget: LoadingBudget | None = None,
@@ -43,7 +32,9 @@ def plan_loading(
 ) -> PlannedLoading:
     """The most profitable plan that fits in the worst case, under either kind of budget."""
     clock = Clock(options.time_limit)
-    check_planning(problem, budget, options, workpiece_budget)
+    with checking_request() as faults:
+        check_either_budget(faults, problem, problem.check(faults), budget, workpiece_budget)
+        options.check(faults)
     instance = instance_of(problem, budget or workpiece_budget or LoadingBudget())
     choice = best_schedule(instance, before_reply(clock, instance), options)
     return planned(problem, instance, choice, clock, options)

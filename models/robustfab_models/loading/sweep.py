@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import tidy
+from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
-from robustfab_models.faults import Faults
 from robustfab_models.loading.plan import planned
 from robustfab_models.loading.problem import (
     AnyBudget,
@@ -60,14 +60,16 @@ class _Solved:
     seconds: float
 
 
-def check_loading_sweep(
+def sweep_loading(
     problem: LoadingProblem,
     budgets: Sequence[LoadingBudget] = (),
     workpiece_budgets: Sequence[WorkpieceBudget] = (),
     simulation: Simulation = DEFAULT_SIMULATION,
     options: Options = DEFAULT_OPTIONS,
-) -> None:
-    with Faults() as faults:
+) -> LoadingSweep:
+    """The best plan under each budget, its loss against the nominal plan, and its risk."""
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
         tools = problem.check(faults)
         if budgets and workpiece_budgets:
             faults.add("workpiece_budgets", "give budgets or workpiece_budgets, not both")
@@ -78,19 +80,6 @@ def check_loading_sweep(
             budget.check(faults, problem, tools, f"{field}[{index}]")
         simulation.check(faults)
         options.check(faults)
-
-
-def sweep_loading(
-    problem: LoadingProblem,
-    budgets: Sequence[LoadingBudget] = (),
-    workpiece_budgets: Sequence[WorkpieceBudget] = (),
-    simulation: Simulation = DEFAULT_SIMULATION,
-    options: Options = DEFAULT_OPTIONS,
-) -> LoadingSweep:
-    """The best plan under each budget, its loss against the nominal plan, and its risk."""
-    clock = Clock(options.time_limit)
-    check_loading_sweep(problem, budgets, workpiece_budgets, simulation, options)
-    given: Sequence[AnyBudget] = workpiece_budgets or budgets
     base = instance_of(problem, WorkpieceBudget() if workpiece_budgets else LoadingBudget())
     instances = [base, *(with_budget(base, problem, budget) for budget in given)]
     solved = _solve_in_turn(instances, clock.share(0.8), options)

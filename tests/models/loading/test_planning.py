@@ -21,7 +21,9 @@ from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, t
 from robustfab_models.loading.solver.formulation import Formulation
 from robustfab_models.loading.solver.instance import instance_of
 from robustfab_models.loading.solver.reduction import most_pieces
+from robustfab_models.loading.solver.repair import idle
 from robustfab_models.loading.solver.search import Search
+from robustfab_models.optimisation.incumbent import Incumbent
 from tests.cases import case
 from tests.loading_oracle import as_model, best_objective, by_kind, check, random_problem
 
@@ -64,7 +66,9 @@ def test_each_bound_is_valid_and_the_search_alone_holds(whole):
         ]
         assert min(bound for bound in bounds if bound is not None) >= best - 1e-6, seed
         if bounds[0]:
-            search = Search(instance, most, bounds[0], seed)
+            search = Search(
+                instance, most, Incumbent(idle(instance), 0, Options(seed=seed)), bounds[0]
+            )
             search.construct(Clock(60))
             for _ in range(4):
                 search.play_round(Clock(60))

@@ -22,13 +22,13 @@ def solve_by_enumeration(incumbent: BestBatch) -> None:
     if len(optional) > _MOST_ORDERS:
         return
     by_rate = knapsack.relax(instance.weights[optional], instance.times[optional], 0).densest_first
-    totals, best = totals_of(instance, instance.required), incumbent.batch.copy()
-    to_beat = incumbent.weight - instance.weight(instance.required)
+    totals, best = totals_of(instance, instance.required), incumbent.plan.copy()
+    to_beat = incumbent.value - instance.weight(instance.required)
     complete = _branch(
         totals, optional[by_rate], instance.weights, to_beat, 0.99 * incumbent.step, best
     )
     if incumbent.offer(best) and complete:
-        incumbent.claim(incumbent.weight)
+        incumbent.claim(incumbent.value)
 
 
 @kernel

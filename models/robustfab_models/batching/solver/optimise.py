@@ -48,12 +48,12 @@ def best_batch(
         incumbent.offer_or_repair(hint[kept])
     limit = _optimise(incumbent, clock)
     batch = np.zeros_like(kept)
-    batch[kept] = incumbent.batch
+    batch[kept] = incumbent.plan
     batch = filled(instance, batch)
     if not instance.holds(batch):
         raise VerificationError("the chosen batch does not hold")
     weight = instance.weight(batch)
-    proven = incumbent.bound == incumbent.weight
+    proven = incumbent.bound == incumbent.value
     return Choice(batch, weight if proven else max(incumbent.bound, weight), limit)
 
 
@@ -92,12 +92,12 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
     # The better the batch to beat, the sooner CBC is done. A wide gap is worth more patience.
     head_start = clock.share(0.3)
     while incumbent.open and not head_start.expired:
-        if search.stalled > min(100 * (1 - incumbent.weight / incumbent.bound), 20):
+        if search.stalled > min(100 * (1 - incumbent.value / incumbent.bound), 20):
             break
         search.play_round(clock)
     if not incumbent.open:
         return False
     if prover.may_prove(clock.remaining):
-        return prover.rule_out(incumbent.weight, clock.share(0.85))
+        return prover.rule_out(incumbent.value, clock.share(0.85))
     prover.tighten(clock.share(0.3))
     return False

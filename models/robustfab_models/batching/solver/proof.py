@@ -41,7 +41,7 @@ class Prover:
 
     def may_prove(self, seconds: float) -> bool:
         """A tree grows about exponentially in the gap times the fractions. This errs on hope."""
-        gap = 1 - self._incumbent.weight / self._incumbent.bound
+        gap = 1 - self._incumbent.value / self._incumbent.bound
         return math.log(seconds / self._relaxing_seconds + 1) + 4 > 0.85 * gap * self._fractions
 
     def rule_out(self, weight: float, clock: Clock) -> bool:
@@ -75,12 +75,12 @@ class Prover:
         The bound that CBC states when it runs out of time can be false. A run that ends is sound.
         """
         incumbent = self._incumbent
-        stride, seconds = (incumbent.bound - incumbent.weight) / 12, 6 * self._relaxing_seconds
+        stride, seconds = (incumbent.bound - incumbent.value) / 12, 6 * self._relaxing_seconds
         while incumbent.open and clock.remaining > 3 * seconds:
-            weight = max(incumbent.bound - max(stride, incumbent.step), incumbent.weight)
+            weight = max(incumbent.bound - max(stride, incumbent.step), incumbent.value)
             if incumbent.step:
-                weight -= (weight - incumbent.weight + 1e-6 * incumbent.step) % incumbent.step
+                weight -= (weight - incumbent.value + 1e-6 * incumbent.step) % incumbent.step
             run, before = clock.share(1), incumbent.bound
-            if not self.rule_out(max(weight, incumbent.weight), run) or incumbent.bound >= before:
+            if not self.rule_out(max(weight, incumbent.value), run) or incumbent.bound >= before:
                 return
             seconds = run.elapsed

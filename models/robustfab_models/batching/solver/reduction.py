@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums
-from robustfab_models.batching.explain import never_fitting
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.batching.solver.running_totals import totals_of, use_with_each
+from robustfab_models.batching.solver.running_totals import (
+    totals_of,
+    use_with_each,
+)
 from robustfab_models.tolerance import stretched
 
 
@@ -108,3 +110,20 @@ def _merge_budgets(instance: Instance) -> tuple[Ints, Ints, Floats, float, Float
     if len(gammas) == 1:
         return needs, rows, np.minimum(gammas, total), math.inf, times
     return needs, rows, gammas, total, times
+
+
+def use_alone(instance: Instance) -> tuple[Floats, Ints]:
+    """The worst-case time and the slots of each order as a batch of its own."""
+    orders, count = instance.need_orders, instance.order_count
+    slots = group_sums(orders, instance.tool_slots[instance.need_tools], count).astype(np.int64)
+    shares = np.minimum(instance.gammas[instance.need_tools], 1.0)
+    times = instance.times + group_sums(orders, shares * instance.need_deviations, count)
+    capped = np.flatnonzero(group_sums(orders, shares, count) > instance.total_gamma)
+    if len(capped):
+        times[capped], _ = use_with_each(totals_of(instance, np.zeros(count, np.bool_)), capped)
+    return times, slots
+
+
+def never_fitting(instance: Instance) -> Mask:
+    times, slots = use_alone(instance)
+    return (times > stretched(instance.available_time)) | (slots > instance.magazine_slots)

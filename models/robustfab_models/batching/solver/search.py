@@ -31,7 +31,7 @@ class Search:
     def play_round(self, clock: Clock) -> None:
         instance, incumbent = self._instance, self._incumbent
         seed_kernels(int(self._random.integers(2**31)))
-        times, batch, weight = self._estimated_times(), incumbent.batch, incumbent.weight
+        times, batch, weight = self._estimated_times(), incumbent.plan, incumbent.value
         if math.isfinite(instance.magazine_slots):
             share = clock.share(0.6 if math.isfinite(instance.available_time) else 1)
             batch = self._choose_tools(times, share)
@@ -39,11 +39,11 @@ class Search:
         if math.isfinite(instance.available_time):
             incumbent.offer(self._choose_orders(batch, times, clock))
         self.rounds += 1
-        self.stalled = 0 if incumbent.weight > weight else self.stalled + 1
+        self.stalled = 0 if incumbent.value > weight else self.stalled + 1
 
     def _estimated_times(self) -> Floats:
         """Each order's time, with as much of its deviations as the best batch suffers."""
-        instance, batch = self._instance, self._incumbent.batch
+        instance, batch = self._instance, self._incumbent.plan
         protection = instance.worst_case_time(batch) - instance.nominal_time(batch)
         share = protection / (self._deviations[batch].sum() or math.inf)
         return np.asarray(instance.times + share * self._deviations)
@@ -58,13 +58,13 @@ class Search:
         return knapsack.relax(instance.weights[served], times[served], max(room, 0)).price
 
     def _choose_tools(self, times: Floats, clock: Clock) -> Mask:
-        instance, best = self._instance, self._incumbent.batch
+        instance, best = self._instance, self._incumbent.plan
         values, timed = instance.weights, math.isfinite(instance.available_time)
         if timed:
             # Tools that are chosen for a price will serve more orders, and so raise it.
             price = (
                 self._time_price(times, best)
-                or 0.3 * self._incumbent.weight / instance.available_time
+                or 0.3 * self._incumbent.value / instance.available_time
             )
             values = values - price * self._random.uniform(0.75, 1.25) * times
         served = (values > 0) & ~instance.required
@@ -88,7 +88,7 @@ class Search:
 
     def _choose_orders(self, batch: Mask, times: Floats, clock: Clock) -> Mask:
         instance = self._instance
-        weight = self._incumbent.weight or float(instance.weights.max())
+        weight = self._incumbent.value or float(instance.weights.max())
         orders = np.flatnonzero(~instance.required)
         typical = float(instance.weights[orders].mean())
         prices = np.array(

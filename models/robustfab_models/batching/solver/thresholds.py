@@ -39,7 +39,7 @@ def solve_by_thresholds(incumbent: BestBatch, clock: Clock) -> None:
     rooms -= _sums_above(deviations[required[owners]], thresholds)
     thresholds, rooms = thresholds[rooms >= 0], rooms[rooms >= 0]
     bounds, priced = np.full(len(thresholds), math.inf), np.zeros(len(thresholds), np.bool_)
-    best, unsolved = incumbent.weight, -math.inf
+    best, unsolved = incumbent.value, -math.inf
     while bounds.max(initial=-math.inf) > best + incumbent.margin(best) and not clock.expired:
         index = int(bounds.argmax())
         extras = np.maximum(deviations - thresholds[index], 0)

@@ -11,18 +11,17 @@ from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, t
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.reduction import most_pieces
-from robustfab_models.loading.solver.repair import Schedule, repair
+from robustfab_models.loading.solver.repair import Schedule, idle, repair
 from robustfab_models.loading.solver.search import Search, best_quantities
 from robustfab_models.optimisation import cbc
+from robustfab_models.optimisation.incumbent import Incumbent
 from robustfab_models.options import Options
-from robustfab_models.termination import Limit, VerificationError, closed
+from robustfab_models.termination import Limit, VerificationError
 
 # Rounds with no gain, after which the search hands over to CBC. A small shop takes fewer.
 _PATIENCE = 80
 # With tools to choose, CBC is tried only if it has this long for each choice.
 _SECONDS_PER_CHOICE = 0.02
-# A bound this near a plan's gain is that gain, seen through CBC's tolerances.
-_NOISE = 1e-8
 
 
 class Choice(NamedTuple):
@@ -41,67 +40,60 @@ def best_schedule(
     bound: float = math.inf,
 ) -> Choice:
     """`hint` is a plan for the same problem under another budget, and `bound` one that is known."""
-    solve = _Solve(instance, most_pieces(instance), bound, clock, options)
+    solve = _Optimiser(instance, most_pieces(instance), bound, clock, options)
     limit = solve.run(hint)
-    schedule = solve.search.best
+    schedule = solve.incumbent.plan
     if not instance.holds(schedule.quantities, schedule.loads):
         raise VerificationError("the loading plan does not hold")
-    return Choice(schedule, solve.bound, limit)
+    return Choice(schedule, solve.incumbent.bound, limit)
 
 
-class _Solve:
+class _Optimiser:
     def __init__(
         self, instance: Instance, most: Floats, bound: float, clock: Clock, options: Options
     ) -> None:
         self._instance, self._most, self._clock, self._options = instance, most, clock, options
-        self._claims = [time_bound(instance, most), bound]
-        self.search = Search(instance, most, self._claims[0], options.seed)
+        nothing, step = idle(instance), instance.gain_step
+        self.incumbent = Incumbent(nothing, 0.0, options, step, instance.idle_objective)
+        loosest = time_bound(instance, most)
+        self.incumbent.claim(bound)
+        self.incumbent.claim(loosest)
+        self.search = Search(instance, most, self.incumbent, loosest)
         self._useful = instance.mountable & (instance.worst_case_work(most) > 0)[:, :, None]
         self._all_fit = instance.allows(self._useful)
-
-    @property
-    def bound(self) -> float:
-        """The least bound that no plan of ours contradicts."""
-        gain = self.search.best.gain
-        bound = min(
-            (claim for claim in self._claims if claim >= gain * (1 - 1e-7)), default=math.inf
-        )
-        if (step := self._instance.gain_step) and bound < math.inf:
-            bound = min(bound, step * math.floor(bound * (1 + _NOISE) / step + 1e-3))
-        return gain if bound <= gain * (1 + _NOISE) else bound
-
-    @property
-    def _open(self) -> bool:
-        idle = self._instance.idle_objective
-        return not closed(self.search.best.gain + idle, self.bound + idle, self._options)
 
     def run(self, hint: Schedule | None) -> Limit:
         """Cheap ways first. Each step is passed over once there is a proof."""
         instance, most, clock, search = self._instance, self._most, self._clock, self.search
         build = seconds_to_relax(instance, most, self._useful)
         linear = self._all_fit and not instance.whole_pieces
-        if self._open:
+        if self.incumbent.open:
             search.construct(clock.share(0.7))
-        if self._open and linear and clock.remaining > 2 * build:
+        if self.incumbent.open and linear and clock.remaining > 2 * build:
             self._call_cbc(clock.share(0.8))
-        if self._open and hint:
+        if self.incumbent.open and hint:
             search.offer(best_quantities(instance, most, hint.quantities, hint.loads > 0, clock))
-        if self._open and clock.remaining > 2 * search.overhead:
+        if self.incumbent.open and clock.remaining > 2 * search.overhead:
             search.play_round(clock.share(0.5))
-        if self._open:
+        if self.incumbent.open:
             self._bound_linearly()
-        if self._open and not linear and clock.remaining > 3 * build and self._try_for_proof():
+        if (
+            self.incumbent.open
+            and not linear
+            and clock.remaining > 3 * build
+            and self._try_for_proof()
+        ):
             return Limit.SOLVER
-        while self._open and clock.remaining > search.overhead:
+        while self.incumbent.open and clock.remaining > search.overhead:
             search.play_round(clock)
         return Limit.TIME
 
     def _bound_linearly(self) -> None:
         quick = self._clock.share(0.6)
-        self._claims.append(linear_bound(self._instance, self._most, quick, ties=False))
-        if self._open and not self._all_fit and self._clock.remaining > 20 * quick.elapsed:
+        self.incumbent.claim(linear_bound(self._instance, self._most, quick, ties=False))
+        if self.incumbent.open and not self._all_fit and self._clock.remaining > 20 * quick.elapsed:
             tight = self._clock.share(0.3)
-            self._claims.append(linear_bound(self._instance, self._most, tight, ties=True))
+            self.incumbent.claim(linear_bound(self._instance, self._most, tight, ties=True))
 
     def _try_for_proof(self) -> bool:
         """Returns whether CBC ran to its end."""
@@ -112,25 +104,25 @@ class _Solve:
         # The better the plan to beat, the sooner CBC is done.
         head_start = clock.share(0.25)
         patience = min(2 + max(choices, np.count_nonzero(self._most)) // 2, _PATIENCE)
-        while self._open and search.stalled < patience and not head_start.expired:
+        while self.incumbent.open and search.stalled < patience and not head_start.expired:
             search.play_round(clock)
         proving = clock.share(0.8)
-        if self._open:
+        if self.incumbent.open:
             pooling = proving if choices else proving.share(0.3)
             bound = pooled_bound(
-                instance, self._most, search.best.gain, pooling, all_fit=not choices
+                instance, self._most, self.incumbent.value, pooling, all_fit=not choices
             )
-            self._claims += [] if bound is None else [bound]
-        return self._open and not proving.nearly_expired and self._call_cbc(proving)
+            self.incumbent.claim(math.inf if bound is None else bound)
+        return self.incumbent.open and not proving.nearly_expired and self._call_cbc(proving)
 
     def _call_cbc(self, clock: Clock) -> bool:
         """Returns whether it ran to its end."""
-        instance, most, gain = self._instance, self._most, self.search.best.gain
+        instance, most, gain = self._instance, self._most, self.incumbent.value
         formulation = Formulation(instance, most, self._useful, settled=self._all_fit)
         if instance.whole_pieces:
             formulation.order_equal_periods()
         # CBC's gap is relative to the gain, and the caller's to the objective.
-        scale = min(abs(gain + instance.idle_objective) / self.bound, 1.0)
+        scale = min(abs(gain + instance.idle_objective) / self.incumbent.bound, 1.0)
         outcome = cbc.solve(
             formulation.program,
             clock,
@@ -139,11 +131,11 @@ class _Solve:
             to_beat=gain / formulation.gain_unit,
             step=instance.gain_step / formulation.gain_unit,
         )
-        self._claims.append(outcome.bound * formulation.gain_unit)
+        self.incumbent.claim(outcome.bound * formulation.gain_unit)
         if outcome.values is not None:
             quantities = formulation.quantities(outcome.values)
             mounts = self._useful if self._all_fit else formulation.mounts(outcome.values)
             self.search.offer(repair(instance, most, quantities, mounts))
-            if self._open:
+            if self.incumbent.open:
                 self.search.offer(best_quantities(instance, most, quantities, mounts, self._clock))
         return outcome.finished

@@ -13,6 +13,7 @@ from robustfab_models.loading.solver.repair import Schedule, idle, repair
 from robustfab_models.loading.solver.search_state import state_of
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.annealing import Run, length_of
+from robustfab_models.optimisation.incumbent import Incumbent
 
 
 def best_quantities(
@@ -33,21 +34,26 @@ def best_quantities(
 class Search:
     """Rounds of annealing: some from nothing, and the others from the best plan."""
 
-    def __init__(self, instance: Instance, most: Floats, bound: float, seed: int) -> None:
+    def __init__(
+        self, instance: Instance, most: Floats, incumbent: Incumbent[Schedule], bound: float
+    ) -> None:
         self._instance, self._most, self._bound = instance, most, bound
-        self._random = np.random.default_rng(seed)
+        self._random = np.random.default_rng(incumbent.options.seed)
         self._wishes = instance.worst_case_work(most)
-        self.best = idle(instance)
+        self._incumbent = incumbent
         self.rounds = 0
         self.stalled = 0
         self.overhead = 0.0
         """The seconds that even the shortest round takes."""
 
+    @property
+    def best(self) -> Schedule:
+        return self._incumbent.plan
+
     def offer(self, plan: Schedule) -> None:
-        if plan.gain > self.best.gain:
-            if plan.gain > self.best.gain * (1 + 1e-9):
-                self.stalled = 0
-            self.best = plan
+        if plan.gain > self.best.gain * (1 + 1e-9):
+            self.stalled = 0
+        self._incumbent.improve(plan, plan.gain)
 
     def construct(self, clock: Clock) -> None:
         instance, most, nothing = self._instance, self._most, idle(self._instance)

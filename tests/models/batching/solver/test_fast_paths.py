@@ -34,8 +34,8 @@ def contests(seeds, change=lambda random, problem, budget: (problem, budget)):
         instance = instance_of(problem, budget)
         incumbent = BestBatch(simplified(instance.restricted(contenders(instance))), Options())
         if incumbent.open:
-            incumbent.batch = incumbent.instance.required.copy()
-            incumbent.weight = incumbent.instance.weight(incumbent.batch)
+            incumbent.plan = incumbent.instance.required.copy()
+            incumbent.value = incumbent.instance.weight(incumbent.plan)
             count += 1
             yield incumbent, pytest.approx(best, rel=1e-6)
     assert count > len(seeds) / 5
@@ -44,13 +44,13 @@ def contests(seeds, change=lambda random, problem, budget: (problem, budget)):
 def test_enumeration():
     for incumbent, best in contests(range(300)):
         solve_by_enumeration(incumbent)
-        assert (incumbent.weight, incumbent.open) == (best, False)
+        assert (incumbent.value, incumbent.open) == (best, False)
 
 
 def test_cbc_alone():
     for incumbent, best in contests(range(300, 600)):
-        assert Prover(incumbent).rule_out(incumbent.weight, Clock(60))
-        assert (incumbent.weight, incumbent.open) == (best, False)
+        assert Prover(incumbent).rule_out(incumbent.value, Clock(60))
+        assert (incumbent.value, incumbent.open) == (best, False)
 
 
 def test_thresholds():
@@ -68,7 +68,7 @@ def test_thresholds():
             solve_by_thresholds(incumbent, Clock(60))
             assert incumbent.bound == best or incumbent.bound > best.expected
             if math.isinf(incumbent.instance.magazine_slots):
-                assert (incumbent.weight, incumbent.open) == (best, False)
+                assert (incumbent.value, incumbent.open) == (best, False)
 
 
 def test_every_bound_is_valid():
@@ -87,8 +87,8 @@ def test_the_search_alone_nearly_always_finds_the_optimum():
         search = Search(incumbent)
         for _ in range(6):
             search.play_round(Clock(60))
-        assert incumbent.weight == best or incumbent.weight < best.expected
-        hits.append(incumbent.weight == best)
+        assert incumbent.value == best or incumbent.value < best.expected
+        hits.append(incumbent.value == best)
     assert np.mean(hits) > 0.97
 
 
@@ -116,4 +116,4 @@ def test_thresholds_under_a_total_take_an_orders_tools_one_by_one():
     for incumbent, best in contests(range(2000, 2500), total_only):
         assert has_one_row(incumbent.instance)
         solve_by_thresholds(incumbent, Clock(60))
-        assert (incumbent.weight, incumbent.open) == (best, False)
+        assert (incumbent.value, incumbent.open) == (best, False)
