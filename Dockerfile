@@ -35,8 +35,7 @@ RUN groupadd --gid 10001 robustfab \
     && useradd --uid 10001 --gid 10001 --no-log-init --create-home robustfab \
     && install -d -o 10001 -g 10001 -m 700 /var/lib/robustfab
 COPY --from=build /opt/robustfab /opt/robustfab
-# numba will not even read a cache in a folder that it cannot write to.
-COPY --from=build --chown=10001:10001 /var/cache/robustfab /var/cache/robustfab
+COPY --from=build /var/cache/robustfab /var/cache/robustfab
 # The server refuses this address until it is given TLS and authentication.
 ENV ROBUSTFAB_LISTEN=0.0.0.0:50051 \
     ROBUSTFAB_METRICS_LISTEN=0.0.0.0:9464 \

@@ -1,10 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-KERNELS := .venv/.kernels
 STUBS ?= proto
 
-.PHONY: demo serve test test-slow bench lint proto proto-check release-contract lock
+.PHONY: kernels demo serve test test-slow bench lint proto proto-check release-contract lock
 
 demo: $(READY)  ## Start a server, send it the example shift, print the batch
 	$(BIN)/robustfab batch examples/batch_shift.json
@@ -12,13 +11,13 @@ demo: $(READY)  ## Start a server, send it the example shift, print the batch
 serve: $(READY)  ## Run the server on loopback
 	$(BIN)/robustfab-server
 
-test: $(KERNELS)  ## Run the tests, but for the slow ones
+test: kernels  ## Run the tests, but for the slow ones
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
-test-slow: $(KERNELS)  ## Run those: limits, bad messages, other languages, monitoring
+test-slow: kernels  ## Run those: limits, bad messages, other languages, monitoring
 	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
-bench: $(KERNELS)  ## Measure speed and memory; pass arguments in BENCH="..."
+bench: kernels  ## Measure speed and memory; pass arguments in BENCH="..."
 	$(BIN)/python -m benchmarks $(BENCH)
 
 lint: $(READY) proto-check  ## Check style, types, imports and the contract
@@ -53,8 +52,6 @@ $(READY): pyproject.toml requirements.lock
 	$(BIN)/pip install -q --no-deps -e .
 	touch $@
 
-# numba notices a change to a kernel's own file, but not to a kernel that it calls.
-$(KERNELS): $(READY) $(shell grep -rl --include='*.py' '@kernel' models service)
-	find models service -name '*.nb[ic]' -delete
+# So that the tests do not all compile at once.
+kernels: $(READY)
 	$(BIN)/robustfab-server --compile
-	touch $@

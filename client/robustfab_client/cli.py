@@ -3,6 +3,8 @@
 import io
 import os
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -11,21 +13,34 @@ from robustfab_client.buffers import commands as buffers
 from robustfab_client.display.terminal import complain
 from robustfab_client.errors import InvalidRequestError, RobustfabError
 from robustfab_client.files.findings import InputError
-from robustfab_client.flags.invocation import BAD_INPUT, with_flag_groups
+from robustfab_client.flags.help import Command, Group
+from robustfab_client.flags.invocation import BAD_INPUT, flag, with_flag_groups
 from robustfab_client.jobs import commands as jobs
 from robustfab_client.loading import commands as loading
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"robustfab {metadata.version('robustfab')}")
+        raise typer.Exit
 
 
 @app.callback()
-def _overview() -> None:
+def _overview(
+    version: Annotated[
+        bool, flag("Show the version.", None, "--version", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
     """Production plans that survive disruptions."""
 
 
 for panel, model in {"Batching": batching, "Loading": loading, "Buffers": buffers}.items():
     for command in model.COMMANDS:
-        app.command(rich_help_panel=panel)(with_flag_groups(command))
+        app.command(cls=Command, rich_help_panel=panel)(with_flag_groups(command))
 app.add_typer(jobs.app, name="jobs", rich_help_panel="Jobs")
 
 

@@ -140,9 +140,16 @@ class Client:
         return self._connection.call(self._jobs.SubmitJob, submission, timeout).job
 
     def get_job(
-        self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
+        self,
+        job_id: str,
+        *,
+        owner: str | None = None,
+        timeout: float = _PATIENCE,
+        with_submission: bool = False,
     ) -> jobs_pb2.Job:
-        request = jobs_pb2.GetJobRequest(job_id=job_id, owner=owner)
+        request = jobs_pb2.GetJobRequest(
+            job_id=job_id, owner=owner, with_submission=with_submission
+        )
         return self._connection.call(self._jobs.GetJob, request, timeout).job
 
     def watch_job(

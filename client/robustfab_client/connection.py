@@ -1,6 +1,7 @@
 """A channel to a server, and calls over it with a deadline and retries."""
 
 import ipaddress
+import math
 import random
 import re
 import time
@@ -19,6 +20,7 @@ Reply = TypeVar("Reply")
 _MESSAGE_BYTES = 64 * 2**20
 _FIRST_PAUSE = 0.2
 _LONGEST_PAUSE = 5.0
+_ENDLESS = 1e9
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Connection:
         attempt = 1
         while True:
             try:
-                return method(request, timeout=deadline - time.monotonic(), metadata=self._metadata)
+                return method(request, timeout=_seconds_until(deadline), metadata=self._metadata)
             except grpc.RpcError as failure:
                 error = translated(failure, self.address)
             pause = _pause_after(error, attempt)
@@ -82,12 +84,10 @@ class Connection:
         self, method: Callable[..., Any], request: Message, timeout: float | None, outage: float
     ) -> Iterator[Any]:
         """Follow a stream that is safe to reopen, through any outage no longer than this."""
-        deadline = None if timeout is None else time.monotonic() + timeout
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
         attempt, lost_at = 1, None
         while True:
-            replies = method(
-                request, timeout=deadline and deadline - time.monotonic(), metadata=self._metadata
-            )
+            replies = method(request, timeout=_seconds_until(deadline), metadata=self._metadata)
             try:
                 for reply in replies:
                     attempt, lost_at = 1, None
@@ -108,6 +108,12 @@ class Connection:
                 raise error
             time.sleep(min(pause, 1.0))
             attempt += 1
+
+
+def _seconds_until(deadline: float) -> float | None:
+    """gRPC takes a timeout of centuries for one that has passed."""
+    left = deadline - time.monotonic()
+    return None if left > _ENDLESS else left
 
 
 def _credentials(tls: Tls) -> grpc.ChannelCredentials:

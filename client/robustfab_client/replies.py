@@ -20,13 +20,13 @@ from robustfab_client.files.writing import render_sheets
 from robustfab_client.loading import terminal as loading
 from robustfab_client.loading.sheets import loading_sheets
 
-# The view of each reply, and the field of the request that it can use.
+# The view of each reply, and the field of the request that it can use. "" is all of it.
 _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
     "SelectBatchResponse": (batching.show_selection, "problem"),
     "EvaluateBatchResponse": (batching.show_evaluation, "problem"),
     "SweepBatchResponse": (batching.show_sweep, None),
     "PlanBatchesResponse": (batching.show_batches, None),
-    "PlanLoadingResponse": (loading.show_loading, None),
+    "PlanLoadingResponse": (loading.show_loading, ""),
     "EvaluateLoadingResponse": (loading.show_evaluation, None),
     "SweepLoadingResponse": (loading.show_sweep, None),
     "EvaluateLineResponse": (buffers.show_line, None),
@@ -38,7 +38,10 @@ _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
 
 def show_reply(reply: Message, request: Any = None) -> None:
     view, field = _VIEWS[reply.DESCRIPTOR.name]
-    view(reply, *([getattr(request, field)] if request is not None and field else []))
+    if request is None or field is None:
+        view(reply)
+    else:
+        view(reply, getattr(request, field) if field else request)
 
 
 def render_plan(request: Message, reply: Message, suffix: str, notes: Sequence[str] = ()) -> bytes:

@@ -1,10 +1,17 @@
 """Numbers, ids and outcomes as a person reads them, in a terminal, a page or a spreadsheet."""
 
-from collections.abc import Sequence
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from robustfab.v1 import batching_pb2, loading_pb2, risk_pb2, solving_pb2
 
 AnyBudget = batching_pb2.Budget | loading_pb2.LoadingBudget | loading_pb2.WorkpieceBudget
+
+
+_time_unit: ContextVar[str | None] = ContextVar("time_unit", default=None)
 
 
 def printable(text: str) -> str:
@@ -19,6 +26,37 @@ def number(value: float) -> str:
     if abs(value) < 1:
         return f"{value + 0.0:.3g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def rounded(value: float, digits: int, *, up: bool) -> float:
+    """To so many digits, in the direction in which a bound or a guarantee stays true."""
+    context = Context(digits, ROUND_CEILING if up else ROUND_FLOOR)
+    return float(context.create_decimal(f"{value:.15g}"))
+
+
+def bound(value: float, *, up: bool) -> str:
+    """As `number` shows it, but rounded the safe way."""
+    whole_digits = len(f"{abs(value):.0f}") if math.isfinite(value) else 1
+    return number(rounded(value, 3 if abs(value) < 1 else whole_digits + 2, up=up))
+
+
+def chance_at_most(share: float) -> str:
+    return f"{bound(100 * share, up=True)}%"
+
+
+@contextlib.contextmanager
+def times_in(unit: str | None) -> Iterator[None]:
+    """Within this, lengths of time are shown with their unit."""
+    token = _time_unit.set(unit)
+    try:
+        yield
+    finally:
+        _time_unit.reset(token)
+
+
+def duration(value: float) -> str:
+    unit = _time_unit.get()
+    return count(value, unit.removesuffix("s")) if unit else number(value)
 
 
 def percent(share: float) -> str:
@@ -38,7 +76,8 @@ def outcome(termination: solving_pb2.Termination) -> str:
     """How a solve ended, in a sentence or two."""
     words = termination.detail
     if termination.reason == solving_pb2.TERMINATION_REASON_FEASIBLE and termination.gap:
-        words += f" None is better than {number(termination.bound)}"
+        maximises = termination.bound > termination.objective
+        words += f" None is better than {bound(termination.bound, up=maximises)}"
         words += f" (a gap of {percent(termination.gap)})."
     return f"{words} Solved in {termination.solve_time.ToNanoseconds() / 1e9:.2f} s."
 
@@ -82,28 +121,33 @@ def simulated_risk(risk: risk_pb2.Risk) -> str:
 
 
 def tightest_bound(risk: risk_pb2.Risk) -> float:
+    if risk.breaks_bound_assumption:
+        return 1.0
     slack = risk.slack_bound if risk.HasField("slack_bound") else 1.0
     return min(risk.exponential_bound, risk.binomial_bound, slack)
 
 
 def risk_in_words(risk: risk_pb2.Risk) -> list[tuple[str, str, str]]:
     """A heading, the figures and what they assume, for the simulation and for the bounds."""
-    slack = f", and {percent(risk.slack_bound)} with its spare time" * risk.HasField("slack_bound")
+    slack = f", and {chance_at_most(risk.slack_bound)} with its spare time" * risk.HasField(
+        "slack_bound"
+    )
     bounds = (
         "At most",
-        f"{percent(risk.binomial_bound)} by its budget "
-        f"({percent(risk.exponential_bound)} by the simpler bound){slack}.",
+        f"{chance_at_most(risk.binomial_bound)} by its budget "
+        f"({chance_at_most(risk.exponential_bound)} by the simpler bound){slack}.",
         risk.bound_assumption,
     )
     if not risk.HasField("simulated"):
-        return [bounds]
+        return [] if risk.breaks_bound_assumption else [bounds]
     seen = f"{simulated_risk(risk)}, in {risk.simulated.samples:,} samples."
-    return [("Simulated", seen, risk.simulated.assumption), bounds]
+    simulated = ("Simulated", seen, risk.simulated.assumption)
+    return [simulated] if risk.breaks_bound_assumption else [simulated, bounds]
 
 
 def risk_assumptions(risk: risk_pb2.Risk) -> list[tuple[str, str]]:
     """Each of a sweep's columns of risk, and what it assumes."""
-    bound = ("Risk bound", risk.bound_assumption)
+    bounds = [] if risk.breaks_bound_assumption else [("Risk bound", risk.bound_assumption)]
     if not risk.HasField("simulated"):
-        return [bound]
-    return [("Simulated risk, with its 95% interval", risk.simulated.assumption), bound]
+        return bounds
+    return [("Simulated risk, with its 95% interval", risk.simulated.assumption), *bounds]

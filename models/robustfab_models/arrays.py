@@ -8,13 +8,21 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from robustfab_models.kernel_cache import KernelCache
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -22,12 +30,12 @@ def kernel(function: Function) -> Function:
 
     It releases the GIL, so that a worker can still notice that its server has gone.
     """
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return _compiled(function)
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels may call. With no door to Python, it compiles sooner."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def step_kernel(function: Function) -> Function:
@@ -35,7 +43,7 @@ def step_kernel(function: Function) -> Function:
 
     Counting them for a tuple of thirty arrays costs more than the step of a search itself.
     """
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, _nrt=False)(function))
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
 
 
 _clock_gettime = numba.types.ExternalFunction(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from robustfab_models.clock import Clock
 from robustfab_models.options import Options
-from robustfab_models.tolerance import TOLERANCE
+from robustfab_models.tolerance import TOLERANCE, at_least
 
 
 class TerminationReason(enum.Enum):
@@ -25,6 +25,8 @@ class Limit(enum.Enum):
     SIZE = "the problem is too large to try for one"
     SOLVER = "the solver gave no answer that stood up to checking"
     METHOD = "the method that was asked for gives none"
+    PRECISION = "the figures span too many orders of magnitude for one"
+    CANCELLED = "the job was cancelled"
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,19 @@ def closed(objective: float, bound: float, options: Options) -> bool:
     return gap_between(objective, bound) <= options.relative_gap + TOLERANCE
 
 
+def blame_solver(value: float, bound: float) -> Limit:
+    """Why a solver that ran to its end left no proof."""
+    return Limit.PRECISION if gap_between(value, bound) < 1e-4 else Limit.SOLVER
+
+
 def conclude(
     objective: float, bound: float | None, limit: Limit, clock: Clock, options: Options
 ) -> Termination:
     """The end of a solve with a plan. `limit` is what to blame if the bound is no proof."""
     gap = None if bound is None else gap_between(objective, bound)
     if bound is not None and closed(objective, bound, options):
-        detail = "Proven optimal" + (f" within a gap of {gap:.2g}." if gap else ".")
+        within = f" within a gap of {at_least(gap, 2):.2g}" if gap else ""
+        detail = f"Proven optimal{within}."
         return Termination(
             TerminationReason.OPTIMAL, None, objective, bound, gap, clock.elapsed, detail
         )

@@ -34,8 +34,6 @@ def main() -> None:
             _complain(flag + fault["msg"].removeprefix("Value error, "))
         sys.exit(2)
     if settings.compile:
-        # CBC prints whatever its verbosity.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         # Side by side first. Where two wrote the same cache at once, the second pass fills in.
         with ProcessPoolExecutor(len(MODELS), multiprocessing.get_context("spawn")) as processes:
             list(processes.map(warm_up, [[model] for model in MODELS]))

@@ -23,6 +23,7 @@ from robustfab_service.calls.solve_calls import SolveCalls
 from robustfab_service.messages.limits import MESSAGE_BYTES
 from robustfab_service.operations import MODELS, OPERATIONS
 from robustfab_service.settings import Settings
+from robustfab_service.sqlite_driver import ensure_recent_sqlite
 from robustfab_service.telemetry.logs import log
 from robustfab_service.workers.fair_queue import FairQueue
 from robustfab_service.workers.pool import Pool
@@ -63,7 +64,7 @@ class Server:
         )
         self._services = list(self._solving_services)
         self._jobs = None
-        if settings.has_jobs:
+        if settings.has_jobs and _can_store_jobs(settings):
             # DBOS takes a second to load, which a command with its own server can often spare.
             from robustfab_service.jobs.runtime import Jobs
 
@@ -139,6 +140,13 @@ class Server:
             [grpc.method_handlers_generic_handler(*service) for service in services.items()]
         )
         return list(services)
+
+
+def _can_store_jobs(settings: Settings) -> bool:
+    obstacle = None if settings.database_url else ensure_recent_sqlite()
+    if obstacle:
+        log.error("jobs_unavailable", cause=obstacle)
+    return obstacle is None
 
 
 async def serve(settings: Settings) -> None:

@@ -68,9 +68,9 @@ def batch(
         raise InputError("a simulation needs --target-risk; or use evaluate-batch or sweep-batch")
     budget.apply(request.budget)
     solving.apply(request.options)
-    with server.client("batching") as client:
+    with server.client(request) as client:
         reply = client.select_batch(request)
-    output.present(request, reply, book.notes)
+    output.present(request, reply, book.notes, book.time_unit)
     exit_for(reply.termination)
 
 
@@ -117,9 +117,9 @@ def sweep_batch(
         assign(request.stable, penalty=penalty)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client("batching") as client:
+    with server.client(request) as client:
         reply = client.sweep_batch(request)
-    output.present(request, reply, book.notes)
+    output.present(request, reply, book.notes, book.time_unit)
     exit_for(*(step.termination for step in reply.steps))
 
 
@@ -151,9 +151,9 @@ def evaluate_batch(
     budget.apply(request.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client("batching") as client:
+    with server.client(request) as client:
         reply = client.evaluate_batch(request)
-    output.present(request, reply, book.notes)
+    output.present(request, reply, book.notes, book.time_unit)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)
 
@@ -172,9 +172,9 @@ def plan_batches(
     request = book.request
     budget.apply(request.budget)
     solving.apply(request.options)
-    with server.client("batching") as client:
+    with server.client(request) as client:
         reply = client.plan_batches(request)
-    output.present(request, reply, book.notes)
+    output.present(request, reply, book.notes, book.time_unit)
     exit_for(reply.termination)
 
 

@@ -36,6 +36,10 @@ class Orders(Generic[Request]):
     reading: "Reading | None" = None
 
     @property
+    def time_unit(self) -> str | None:
+        return self.reading.unit_name if self.reading else None
+
+    @property
     def notes(self) -> list[str]:
         return self.reading.notes if self.reading else []
 

@@ -122,3 +122,4 @@ def write_sweep(page: Page, request: SweepBatchRequest, reply: SweepBatchRespons
             "A proof holds under that penalty, and a heavier batch may exist without it."
         )
     write_steps(page, steps, reply.nominal, "weight", tables.sweep(reply))
+    page.table(tables.sweep_batches(reply))

@@ -3,7 +3,7 @@
 import math
 
 from robustfab.v1 import batching_pb2
-from robustfab_client.wording import count, listing, number, outcome, proof
+from robustfab_client.wording import count, duration, listing, number, outcome, proof
 
 
 def selection(reply: batching_pb2.SelectBatchResponse) -> list[str]:
@@ -40,8 +40,8 @@ def batches(reply: batching_pb2.PlanBatchesResponse) -> list[str]:
 
 
 def batch_time(batch: batching_pb2.Batch, problem: batching_pb2.BatchingProblem) -> str:
-    shift = f", of {number(problem.available_time)}" if problem.HasField("available_time") else ""
-    nominal, worst = number(batch.nominal_time), number(batch.worst_case_time)
+    shift = f", of {duration(problem.available_time)}" if problem.HasField("available_time") else ""
+    nominal, worst = duration(batch.nominal_time), duration(batch.worst_case_time)
     return f"{nominal} nominal, {worst} in the worst case{shift}"
 
 
@@ -62,8 +62,14 @@ def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
 
 
 def why_left_out(order: batching_pb2.LeftOutOrder) -> str:
-    lacks = [f"{number(order.missing_time)} of time"] if order.missing_time else []
-    lacks += [count(order.missing_slots, "slot")] if order.missing_slots else []
-    if order.reason == batching_pb2.LEFT_OUT_REASON_NEVER_FITS:
-        return f"can never fit: even alone it lacks {' and '.join(lacks)}"
-    return f"no room: beside this batch it lacks {' and '.join(lacks)}"
+    needs = []
+    if order.missing_time:
+        needs.append(f"take {duration(order.missing_time)} longer than the shift")
+    if order.missing_slots:
+        needs.append(f"need {count(order.missing_slots, 'slot')} more than the magazine has")
+    would = f"would {' and '.join(needs)}"
+    if order.reason != batching_pb2.LEFT_OUT_REASON_NEVER_FITS:
+        return f"no room: with it, the batch {would}"
+    if order.fits_smaller_budget:
+        return f"fits only with a smaller budget: in the worst case, it alone {would}"
+    return f"can never fit: it alone {would}"

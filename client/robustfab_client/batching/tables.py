@@ -49,6 +49,15 @@ def batches(reply: batching_pb2.PlanBatchesResponse) -> Table:
     return Table("", columns, rows)
 
 
+def sweep_batches(reply: batching_pb2.SweepBatchResponse) -> Table:
+    rows = (
+        [budget_in_words(step.budget), listing(step.batch.order_ids)]
+        for step in reply.steps
+        if step.HasField("batch")
+    )
+    return Table("The batch for each budget", ["Budget", "Orders"], rows)
+
+
 def sweep(reply: batching_pb2.SweepBatchResponse) -> Table:
     def row(step: batching_pb2.BatchSweepStep) -> list[str]:
         if not step.HasField("batch"):

@@ -38,6 +38,7 @@ def show_sweep(reply: SweepBatchResponse) -> None:
     if not reply.nominal.HasField("objective"):
         return
     table(*tables.sweep(reply))
+    table(*tables.sweep_batches(reply))
     for step in [step for step in reply.steps if step.HasField("risk")][:1]:
         risk.show_assumptions(step.risk)
 

@@ -65,8 +65,8 @@ def bounds(
     target.apply(request)
     failures.apply(request)
     solving.apply(request.options)
-    with server.client("buffers", jobs=True) as client:
-        reply = solve_as_job(client, request)
+    with server.client(request, jobs=True) as client:
+        reply = solve_as_job(client, request, client.find_buffer_bounds)
     output.present(request, reply)
     exit_for(reply.termination)
 
@@ -104,8 +104,8 @@ def sweep_bounds(
         raise InputError("give --gammas, or budgets in the file")
     target.apply(request)
     solving.apply(request.options)
-    with server.client("buffers", jobs=True) as client:
-        reply = solve_as_job(client, request)
+    with server.client(request, jobs=True) as client:
+        reply = solve_as_job(client, request, client.sweep_buffer_bounds)
     output.present(request, reply)
     exit_for(*(step.bounds.termination for step in reply.steps))
 
@@ -129,7 +129,7 @@ def evaluate_line(
     target.apply(request)
     failures.apply(request)
     solving.apply(request.options)
-    with server.client("buffers") as client:
+    with server.client(request) as client:
         reply = client.evaluate_line(request)
     output.present(request, reply)
 
@@ -151,7 +151,7 @@ def allocate(
     target.apply(request)
     assign(request, max_cost=max_cost, method=method and f"ALLOCATION_METHOD_{method.name}")
     solving.apply(request.options)
-    with server.client("buffers") as client:
+    with server.client(request) as client:
         reply = client.allocate_buffers(request)
     output.present(request, reply)
     exit_for(reply.termination)

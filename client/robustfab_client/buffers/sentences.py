@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from robustfab.v1 import buffers_pb2
-from robustfab_client.wording import listing, number, outcome, percent
+from robustfab_client.wording import bound, listing, number, outcome, percent, rounded
 
 
 def line_run(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
@@ -15,7 +15,7 @@ def line_run(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
 
 def line_under_failures(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
     worst, sample = reply.worst_case, reply.sample
-    most = "" if worst.proven else f" to {number(worst.makespan_bound)}"
+    most = "" if worst.proven else f" to {bound(worst.makespan_bound, up=True)}"
     sentences = [
         f"Within the failure budget the worst case takes {number(worst.makespan)}{most}.",
         f"{sample.samples:,} random patterns take {number(sample.mean_makespan)} on average.",
@@ -71,20 +71,22 @@ def search_effort(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
 def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[str, str]]:
     """A heading and a sentence for each result."""
     lower, upper, cover, worst = reply.lower, reply.upper, reply.cover, reply.worst_case
-    bracket = "" if worst.proven else f" None takes longer than {number(worst.makespan_bound)}."
+    bracket = (
+        "" if worst.proven else f" None takes longer than {bound(worst.makespan_bound, up=True)}."
+    )
     worst_case = (
         "Worst case",
         f"With the largest buffers allowed, the worst pattern{'' if worst.proven else ' found'} "
         f"takes {number(worst.makespan)}.{bracket} So a throughput of "
-        f"{worst.guaranteed_throughput:.5g} can be guaranteed.",
+        f"{rounded(worst.guaranteed_throughput, 5, up=False):.5g} can be guaranteed.",
     )
     if not reply.HasField("lower"):
         return [worst_case]
 
-    def need(bound: buffers_pb2.BufferBound, other: str) -> str:
-        proof = "Proven." if bound.proven else f"Not proven: another pattern may need {other}."
-        cost = f"{'' if bound.need_is_exact else 'at most '}{number(bound.cost)}"
-        return f"buffers of {slots(bound.buffers)}, at a cost of {cost}. {proof}"
+    def need(found: buffers_pb2.BufferBound, other: str) -> str:
+        proof = "Proven." if found.proven else f"Not proven: another pattern may need {other}."
+        cost = f"{'' if found.need_is_exact else 'at most '}{number(found.cost)}"
+        return f"buffers of {slots(found.buffers)}, at a cost of {cost}. {proof}"
 
     promise = (
         "every pattern that can reach the target. Proven."

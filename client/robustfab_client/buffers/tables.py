@@ -3,7 +3,7 @@
 from robustfab.v1 import buffers_pb2
 from robustfab_client.buffers import sentences
 from robustfab_client.display.tables import Table
-from robustfab_client.wording import number
+from robustfab_client.wording import bound, number
 
 
 def failures(title: str, pattern: buffers_pb2.Pattern, line: buffers_pb2.Line | None) -> Table:
@@ -21,7 +21,9 @@ def bounds_sweep(reply: buffers_pb2.SweepBufferBoundsResponse) -> Table:
             number(part.cost) + (" " if part.proven else "?") if bounds.HasField("lower") else "- "
             for part in (bounds.lower, bounds.upper, bounds.cover)
         ]
-        guaranteed = number(bounds.worst_case.makespan_bound) if step.HasField("bounds") else "-"
+        guaranteed = (
+            bound(bounds.worst_case.makespan_bound, up=True) if step.HasField("bounds") else "-"
+        )
         reach = sentences.REACH.get(bounds.reach, "-")
         return [sentences.slots(step.failures.by_machine), *costs, reach, guaranteed]
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from robustfab.v1 import risk_pb2
 from robustfab_client import wording
-from robustfab_client.wording import percent
 
 RISK_COLUMNS = [">Simulated risk", ">Risk bound"]
 
@@ -19,4 +18,5 @@ class Table(NamedTuple):
 
 
 def risk_cells(risk: risk_pb2.Risk) -> list[str]:
-    return [wording.simulated_risk(risk), percent(wording.tightest_bound(risk))]
+    bound = wording.chance_at_most(wording.tightest_bound(risk))
+    return [wording.simulated_risk(risk), "-" if risk.breaks_bound_assumption else bound]

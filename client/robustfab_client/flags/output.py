@@ -11,7 +11,7 @@ from robustfab_client.display.terminal import say
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.invocation import Json, flag, print_json
 from robustfab_client.replies import render_plan, show_reply
-from robustfab_client.wording import count
+from robustfab_client.wording import count, times_in
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,21 @@ class OutputFlags:
         """Refuse before the solve what would fail after it, or overwrite the input."""
         _check_target("--report", self.report, sources, (".html", ".htm"))
 
-    def present(self, request: Message, reply: Message, notes: Sequence[str] = ()) -> None:
+    def present(
+        self,
+        request: Message,
+        reply: Message,
+        notes: Sequence[str] = (),
+        time_unit: str | None = None,
+    ) -> None:
         """The notes say what was skipped or assumed in reading the request."""
+        with times_in(time_unit):
+            self._present(request, reply, notes)
+
+    def _present(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
         # Files come first, for a closed pipe ends the command. If one fails, the plan still shows.
         try:
-            self._write_files(request, reply, notes)
+            self.write_files(request, reply, notes)
         finally:
             if self.json:
                 print_json(reply)
@@ -39,7 +49,7 @@ class OutputFlags:
                     say()
                     say(f"See above for {count(len(notes), 'note')} on how the files were read.")
 
-    def _write_files(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
+    def write_files(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
         if self.report:
             # matplotlib takes a second to load.
             from robustfab_client.reports import render_report
@@ -58,8 +68,8 @@ class PlanOutputFlags(OutputFlags):
         super().check(*sources)
         _check_target("--output", self.output, sources, (".csv", ".xlsx"))
 
-    def _write_files(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
-        super()._write_files(request, reply, notes)
+    def write_files(self, request: Message, reply: Message, notes: Sequence[str]) -> None:
+        super().write_files(request, reply, notes)
         if self.output:
             _write(self.output, render_plan(request, reply, self.output.suffix.lower(), notes))
 

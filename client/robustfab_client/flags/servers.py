@@ -1,10 +1,13 @@
 """The flags that say which server to call, and how."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Annotated, Any
+
+from google.protobuf.message import Message
 
 from robustfab_client.client import DEFAULT_ADDRESS, Client
 from robustfab_client.connection import Tls
@@ -13,6 +16,25 @@ from robustfab_client.files.contents import read_bytes
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.invocation import flag
 from robustfab_client.local import server_for
+
+_only_building = ContextVar("only_building", default=False)
+
+
+class _Built(BaseException):
+    pass
+
+
+def request_of(command: Callable[[], object]) -> Message | None:
+    """Run a command up to where it would call a server, and return what it would send."""
+    token = _only_building.set(True)
+    try:
+        command()
+    except _Built as built:
+        request: Message = built.args[0]
+        return request
+    finally:
+        _only_building.reset(token)
+    return None
 
 
 def _flag(text: str, variable: str, *names: str) -> Any:
@@ -58,7 +80,11 @@ class ServerFlags:
             raise InputError(str(error)) from None
 
     @contextlib.contextmanager
-    def client(self, model: str, *, jobs: bool = False) -> Iterator[Client]:
+    def client(self, request: Message, *, jobs: bool = False) -> Iterator[Client]:
+        """A client to solve this request with."""
+        if _only_building.get():
+            raise _Built(request)
+        model = PurePath(request.DESCRIPTOR.file.name).stem
         with contextlib.ExitStack() as stack:
             if self.server:
                 yield stack.enter_context(self.running_client())

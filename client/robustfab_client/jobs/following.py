@@ -1,7 +1,9 @@
 """Following a job to its end, with its progress on standard error."""
 
+from collections.abc import Callable
 from typing import Any
 
+import grpc
 import typer
 from google.protobuf.message import Message
 from rich.text import Text
@@ -9,6 +11,7 @@ from rich.text import Text
 from robustfab.v1 import jobs_pb2
 from robustfab_client.client import Client
 from robustfab_client.display.terminal import complain, err
+from robustfab_client.errors import RobustfabError
 from robustfab_client.jobs.terminal import progress, state
 from robustfab_client.wording import printable
 
@@ -28,9 +31,15 @@ def follow(client: Client, start: jobs_pb2.Job) -> jobs_pb2.Job:
     return job
 
 
-def solve_as_job(client: Client, request: Message) -> Any:
+def solve_as_job(client: Client, request: Message, as_call: Callable[[Any], Any]) -> Any:
     """The reply. Ctrl-C cancels the job, and gives its best reply so far."""
-    job = client.submit_job(request)
+    try:
+        job = client.submit_job(request)
+    except RobustfabError as error:
+        if error.code != grpc.StatusCode.UNIMPLEMENTED:
+            raise
+        complain("this server runs no jobs, so there is no progress to show")
+        return as_call(request)
     try:
         job = follow(client, job)
     except KeyboardInterrupt:

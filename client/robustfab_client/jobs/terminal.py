@@ -50,4 +50,7 @@ def show_job(job: Job) -> None:
         say(job.error.message)
     if field := job.WhichOneof("result"):
         say()
-        show_reply(getattr(job, field))
+        show_reply(
+            getattr(job, field),
+            getattr(job.submission, field) if job.HasField("submission") else None,
+        )

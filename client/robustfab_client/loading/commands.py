@@ -9,11 +9,13 @@ import typer
 
 from robustfab.v1.loading_pb2 import (
     EvaluateLoadingRequest,
+    LoadingPlan,
     PlanLoadingRequest,
     PlanLoadingResponse,
     SweepLoadingRequest,
 )
 from robustfab_client.files.findings import InputError
+from robustfab_client.files.grids.formats import is_spreadsheet
 from robustfab_client.files.json_requests import (
     as_request,
     read_document,
@@ -25,6 +27,7 @@ from robustfab_client.flags.invocation import (
     File,
     SolveFlags,
     assign,
+    exit_for,
     flag,
     numbers,
     tool_budgets,
@@ -72,9 +75,10 @@ def load(
     request = read_request(file, PlanLoadingRequest)
     budget.apply(request)
     solving.apply(request.options)
-    with server.client("loading") as client:
+    with server.client(request) as client:
         reply = client.plan_loading(request)
     output.present(request, reply)
+    exit_for(reply.termination)
 
 
 def sweep_load(
@@ -108,9 +112,10 @@ def sweep_load(
                 request.budgets.append(base.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client("loading") as client:
+    with server.client(request) as client:
         reply = client.sweep_loading(request)
     output.present(request, reply)
+    exit_for(*(step.termination for step in reply.steps))
 
 
 def evaluate_load(
@@ -122,17 +127,14 @@ def evaluate_load(
     output: OutputFlags,
     plan: Annotated[
         Path | None,
-        flag("Your plan, in the form that `load --json` prints.", "Plan", metavar="FILE"),
+        flag("Your plan, as `load` writes it with --output or --json.", "Plan", metavar="FILE"),
     ] = None,
 ) -> None:
     """See whether your own plan holds, and how risky it is. Status 3 if it does not hold."""
     output.check(file)
     request, plain = read_either(file, EvaluateLoadingRequest, PlanLoadingRequest)
     if plan:
-        document = read_document(plan)
-        own = as_request(
-            document if "plan" in document else {"plan": document}, PlanLoadingResponse, plan
-        ).plan
+        own = _read_plan(plan)
         del request.production[:], request.tool_loads[:]
         request.production.extend(own.production)
         request.tool_loads.extend(own.tool_loads)
@@ -141,11 +143,21 @@ def evaluate_load(
     budget.apply(request)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client("loading") as client:
+    with server.client(request) as client:
         reply = client.evaluate_loading(request)
     output.present(request, reply)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)
+
+
+def _read_plan(path: Path) -> LoadingPlan:
+    if is_spreadsheet(path):
+        from robustfab_client.loading.written_plan import read_written_plan
+
+        return read_written_plan(path)
+    document = read_document(path)
+    document = document if "plan" in document else {"plan": document}
+    return as_request(document, PlanLoadingResponse, path).plan
 
 
 COMMANDS: list[Callable[..., None]] = [load, sweep_load, evaluate_load]

@@ -20,6 +20,8 @@ from robustfab_client.pages.sweeps import is_proven, sweep_answer, write_steps
 
 def write_loading(page: Page, request: PlanLoadingRequest, reply: PlanLoadingResponse) -> None:
     page.lead(*sentences.loading(reply))
+    if not reply.HasField("plan"):
+        return
     _write_overview(page, request, reply.plan)
     _write_tables(page, reply.plan)
 
@@ -66,7 +68,7 @@ def write_sweep(page: Page, _: SweepLoadingRequest, reply: SweepLoadingResponse)
     steps = [
         Step(
             budget=step.budget if step.HasField("budget") else step.workpiece_budget,
-            worth=step.termination.objective,
+            worth=step.termination.objective if step.HasField("plan") else None,
             loss=step.loss,
             relative_loss=step.relative_loss if step.HasField("relative_loss") else None,
             proven=is_proven(step.termination),

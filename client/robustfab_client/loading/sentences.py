@@ -3,13 +3,31 @@
 import math
 
 from robustfab.v1 import loading_pb2
-from robustfab_client.wording import count, number, outcome, proof
+from robustfab_client import wording
+from robustfab_client.wording import count, number, outcome, percent, proof
 
 
-def loading(reply: loading_pb2.PlanLoadingResponse) -> list[str]:
-    pieces = count(reply.plan.total_production, "piece")
+def loading(
+    reply: loading_pb2.PlanLoadingResponse, request: loading_pb2.PlanLoadingRequest | None = None
+) -> list[str]:
+    if not reply.HasField("plan"):
+        return ["There is no plan.", reply.termination.detail]
+    plan = reply.plan
+    short = sum(one.quantity for one in plan.shortages)
+    demand = plan.total_production + short
+    met = " and meets all demand"
+    if short:
+        met = f", meets {percent(plan.total_production / demand)} of the demand"
+        met += f", and falls {count(short, 'piece')} short"
+    budget = []
+    if request:
+        own = request.workpiece_budget if request.HasField("workpiece_budget") else request.budget
+        budget.append(f"It withstands a budget of {wording.budget_in_words(own)}.")
     return [
-        f"Make {pieces}, for a result of {number(reply.termination.objective)}.",
+        f"The plan earns a revenue of {number(plan.revenue)}{met}.",
+        f"It makes {count(plan.total_production, 'piece')}. After holding and shortage costs, its "
+        f"result is {number(reply.termination.objective)}.",
+        *budget,
         outcome(reply.termination),
     ]
 
@@ -24,6 +42,8 @@ def evaluation(reply: loading_pb2.EvaluateLoadingResponse) -> list[str]:
 
 
 def sweep(reply: loading_pb2.SweepLoadingResponse) -> list[str]:
+    if not reply.nominal.HasField("objective"):
+        return [f"There is no plan even with no disruption. {reply.nominal.detail}"]
     nominal = f"{number(reply.nominal.objective)} ({proof(reply.nominal)})"
     return [f"With no disruption the result is {nominal}."]
 

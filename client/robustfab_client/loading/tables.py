@@ -11,7 +11,7 @@ def sweep(reply: loading_pb2.SweepLoadingResponse) -> Table:
     columns = ["Budget", ">Pieces", ">Result", ">Loss", *RISK_COLUMNS, "Proof", "Fewer of"]
     rows = (
         [
-            budget_in_words(step.budget if step.HasField("budget") else step.workpiece_budget),
+            _budget(step),
             number(step.plan.total_production),
             number(step.termination.objective),
             number(step.loss),
@@ -19,9 +19,15 @@ def sweep(reply: loading_pb2.SweepLoadingResponse) -> Table:
             proof(step.termination),
             listing([f"{one.part_id} ({number(one.quantity)})" for one in step.dropped], 6),
         ]
+        if step.HasField("plan")
+        else [_budget(step), *["-"] * 5, "no plan", step.termination.detail]
         for step in reply.steps
     )
     return Table("", columns, rows)
+
+
+def _budget(step: loading_pb2.LoadingSweepStep) -> str:
+    return budget_in_words(step.budget if step.HasField("budget") else step.workpiece_budget)
 
 
 def production(plan: loading_pb2.LoadingPlan) -> Table:

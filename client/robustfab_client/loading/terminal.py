@@ -3,6 +3,7 @@
 from robustfab.v1.loading_pb2 import (
     EvaluateLoadingResponse,
     LoadingPlan,
+    PlanLoadingRequest,
     PlanLoadingResponse,
     SweepLoadingResponse,
 )
@@ -12,9 +13,10 @@ from robustfab_client.loading import sentences, tables
 from robustfab_client.loading.sentences import earnings
 
 
-def show_loading(reply: PlanLoadingResponse) -> None:
-    announce(*sentences.loading(reply))
-    show_plan(reply.plan)
+def show_loading(reply: PlanLoadingResponse, request: PlanLoadingRequest | None = None) -> None:
+    announce(*sentences.loading(reply, request))
+    if reply.HasField("plan"):
+        show_plan(reply.plan)
 
 
 def show_evaluation(reply: EvaluateLoadingResponse) -> None:
@@ -27,7 +29,8 @@ def show_evaluation(reply: EvaluateLoadingResponse) -> None:
 def show_sweep(reply: SweepLoadingResponse) -> None:
     announce(*sentences.sweep(reply))
     table(*tables.sweep(reply))
-    risk.show_assumptions(reply.steps[0].risk)
+    for step in [step for step in reply.steps if step.HasField("risk")][:1]:
+        risk.show_assumptions(step.risk)
 
 
 def show_plan(plan: LoadingPlan) -> None:

@@ -125,7 +125,8 @@ def _draw_risk(axes: Axes, places: Sequence[float], steps: Sequence[Step]) -> No
         axes.vlines(places, lows, highs, color=RED)
     bounds = [math.nan if step.worth is None else tightest_bound(step.risk) for step in steps]
     name = "Bound, if deviations are symmetric"
-    axes.plot(places, bounds, ".--", color=ORANGE, zorder=1.9, label=name)
+    if not any(step.risk.breaks_bound_assumption for step in steps):
+        axes.plot(places, bounds, ".--", color=ORANGE, zorder=1.9, label=name)
     top = max(axes.get_ylim()[1], 0.01)
     axes.set_ylim(-0.05 * top, top)
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")

@@ -36,7 +36,7 @@ def sweep_answer(steps: Sequence[Step], measure: str) -> list[str]:
         risk = f"a simulated risk of {percent(best.risk.simulated.overrun_chance)}"
         basis = f"at the high end of its 95% interval. Assumed: {best.risk.simulated.assumption}"
     else:
-        risk = f"a risk of at most {percent(_risk_ceiling(best))}"
+        risk = f"a risk of at most {wording.chance_at_most(_risk_ceiling(best))}"
         basis = f"by its bound. Nothing was simulated. Assumed: {best.risk.bound_assumption}"
     budget = budget_in_words(best.budget)
     return [f"A budget of {budget} costs {price}, and leaves {risk}.", f"{why}, {basis}"]

@@ -22,7 +22,7 @@ from robustfab_models.clock import Clock
 from robustfab_models.faults import listing, quoted
 from robustfab_models.shop import UNNAMED_TOOL
 from robustfab_models.termination import Termination, infeasible
-from robustfab_models.tolerance import excess
+from robustfab_models.tolerance import excess, stretched
 
 
 def ids_of(problem: BatchingProblem, orders: Mask) -> tuple[str, ...]:
@@ -70,6 +70,8 @@ def explain_left_out(
     """What each order lacks: alone if it can never fit, or else beside the batch."""
     never = never_fitting(instance)
     times, slots = use_alone(instance)
+    in_time = instance.times <= stretched(instance.available_time)
+    fits_undisrupted = in_time & (slots <= instance.magazine_slots)
     crowded = np.flatnonzero(left_out & ~never)
     if len(crowded):
         times[crowded], slots[crowded] = use_with_each(totals_of(instance, batch), crowded)
@@ -78,6 +80,7 @@ def explain_left_out(
             problem.orders[order].id,
             LeftOutReason.NEVER_FITS if never[order] else LeftOutReason.NO_ROOM,
             *missing(instance, float(times[order]), int(slots[order])),
+            bool(never[order] and fits_undisrupted[order]),
         )
         for order in np.flatnonzero(left_out).tolist()
     )

@@ -23,6 +23,7 @@ class LeftOutOrder:
     reason: LeftOutReason
     missing_time: float
     missing_slots: int
+    fits_smaller_budget: bool = False
 
 
 @dataclass(frozen=True)

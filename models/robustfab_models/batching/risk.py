@@ -62,6 +62,7 @@ def batch_risk(
         *_budget_bounds(instance, batch, tools),
         simulated=simulate([exposure], simulation, seed, clock),
         slack_bound=binomial_bound(len(deviations), largest.total) if largest else 1.0,
+        breaks_bound_assumption=simulation.is_one_sided,
     )
 
 

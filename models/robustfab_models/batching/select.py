@@ -51,7 +51,9 @@ def select_batch(
     # Explaining the orders left out takes about as long as reading them did.
     solving = Clock(max(clock.remaining - clock.elapsed, clock.remaining / 2))
     if target_risk:
-        return _select_for_risk(problem, instance, target_risk, solving, clock, options)
+        return _select_for_risk(
+            problem, instance, target_risk.with_enough_samples(), solving, clock, options
+        )
     return _selection(problem, instance, best_batch(instance, solving, options), clock, options)
 
 
@@ -83,6 +85,12 @@ def _select_for_risk(
     total = trial.instance.total_gamma
     detail = f"The target led to a total budget of {total:.6g}. For that budget: "
     detail += selection.termination.detail[0].lower() + selection.termination.detail[1:]
+    if trial.fewest_samples < target.samples_needed:
+        detail += (
+            f" {trial.fewest_samples:,.0f} samples cannot show so small a risk, so the budget may "
+            f"be larger than it need be. That takes about {target.samples_needed:,.0f} samples, "
+            "and the time to draw them."
+        )
     return replace(
         selection,
         termination=replace(selection.termination, detail=detail),

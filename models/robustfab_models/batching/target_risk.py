@@ -13,7 +13,13 @@ from robustfab_models.batching.solver.optimise import Choice, best_batch
 from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults
 from robustfab_models.options import Options
-from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Distribution, Risk, Simulation
+from robustfab_models.uncertainty.risk import (
+    DEFAULT_SIMULATION,
+    MOST_SAMPLES,
+    Distribution,
+    Risk,
+    Simulation,
+)
 
 _CHOOSING, _MEASURING = 1, 0
 _PRECISION = 0.02
@@ -29,6 +35,18 @@ class TargetRisk:
         faults.number("target_risk.overrun_chance", self.overrun_chance, most=1)
         self.simulation.check(faults, "target_risk.simulation", least_samples=100)
 
+    @property
+    def samples_needed(self) -> float:
+        """Enough that a risk of half the target is shown, with confidence, to be within it."""
+        return 40 / self.overrun_chance if self.overrun_chance else 0
+
+    def with_enough_samples(self) -> "TargetRisk":
+        """A number of samples that the caller has chosen stays as it is."""
+        samples = self.simulation.samples
+        if samples == DEFAULT_SIMULATION.samples:
+            samples = math.ceil(min(max(samples, self.samples_needed), MOST_SAMPLES))
+        return replace(self, simulation=replace(self.simulation, samples=samples))
+
     def is_met(self, risk: Risk) -> bool:
         """By the simulation with confidence, or by a bound that applies."""
         assert risk.simulated is not None and risk.slack_bound is not None
@@ -39,6 +57,8 @@ class TargetRisk:
 class Trial(NamedTuple):
     instance: Instance
     choice: Choice
+    # The fewest samples by which a batch was turned down that may have been within the target.
+    fewest_samples: float = math.inf
 
     @property
     def weight(self) -> float:
@@ -61,6 +81,7 @@ def meet_target(
     most = np.count_nonzero(instance.need_deviations) if required.unlimited else required.total
     best: Trial | None = None
     hint: Mask | None = None
+    fewest = math.inf
     # Batches for budgets up to `low` were too risky, and none is heavier than `bound`.
     total, low, high, bound, trials = 0.0, 0.0, math.inf, math.inf, 0
     while True:
@@ -71,11 +92,14 @@ def meet_target(
         largest = largest_budget(current, hint)
         assert largest is not None
         seed = [options.seed, _CHOOSING]
-        if largest.unlimited or target.is_met(
-            batch_risk(current, hint, target.simulation, seed, clock.share(0.2))
-        ):
+        risk = None
+        if not largest.unlimited:
+            risk = batch_risk(current, hint, target.simulation, seed, clock.share(0.2))
+        if risk is None or target.is_met(risk):
             best, high = trial if best is None or trial.weight > best.weight else best, total
         else:
+            if risk.simulated and risk.simulated.low <= target.overrun_chance:
+                fewest = min(fewest, risk.simulated.samples)
             # The same batch stays the best for as long as it holds.
             low, bound = max(total, largest.total), trial.choice.bound
         if best is None:
@@ -83,7 +107,7 @@ def meet_target(
                 return None
             total = float(most if clock.expired else min(max(2 * low, 1), most))
         elif high - low <= _PRECISION * max(low, 1) or best.weight >= bound or clock.expired:
-            return best
+            return best._replace(fewest_samples=fewest)
         else:
             total = round((low + high) / 2, 3)
 

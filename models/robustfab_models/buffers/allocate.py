@@ -23,7 +23,7 @@ from robustfab_models.termination import (
     conclude,
     infeasible,
 )
-from robustfab_models.tolerance import stretched
+from robustfab_models.tolerance import TOLERANCE, stretched
 
 
 class AllocationMethod(enum.Enum):
@@ -108,7 +108,7 @@ def allocate_buffers(
         raise VerificationError("the chosen buffers do not hold")
     objective = length if target is None else cost
     bound = found.bound
-    if bound is not None and math.isclose(bound, objective, rel_tol=1e-7):
+    if bound is not None and math.isclose(bound, objective, rel_tol=TOLERANCE):
         bound = objective
     if bound is not None and bound > objective:
         bound = None
@@ -160,10 +160,14 @@ def _primal(
     line = programs.within_cost(line, cost_of(line, serving))
     if row_count(line) > programs.MOST_ROWS:
         return _Found(serving, least, Limit.SIZE)
-    answer = programs.cheapest_by_milp(line, clock, (serving, NOTHING), options.relative_gap)
+    answer = programs.cheapest_by_milp(
+        line, clock.share(0.7), (serving, NOTHING), options.relative_gap
+    )
     if answer.design is not None and cost_of(line, answer.design) <= cost_of(line, serving):
         serving = answer.design
-    return _Found(serving, least if answer.optimum is None else answer.optimum, _blame(clock))
+    # Near a target that is just missed, CBC's proofs can be false. Exact search has the last word.
+    design, _, bound = exact.cheapest(line, NOTHING, clock, serving)
+    return _Found(design, bound, Limit.TIME)
 
 
 def _dual(
@@ -177,10 +181,11 @@ def _dual(
     least = makespan(line, NOTHING, line.largest)
     if row_count(line) > programs.MOST_ROWS:
         return _Found(design, least, Limit.SIZE)
-    answer = programs.fastest_by_milp(line, cost, clock, options.relative_gap)
+    answer = programs.fastest_by_milp(line, cost, clock.share(0.7), options.relative_gap)
     if answer.design is not None:
         design = min(answer.design, design, key=lambda one: makespan(line, NOTHING, one))
-    return _Found(design, least if answer.optimum is None else answer.optimum, _blame(clock))
+    design, _, bound = exact.fastest(line, NOTHING, cost, clock, design)
+    return _Found(design, bound, Limit.TIME)
 
 
 def _dual_by_time_buffers(line: Instance, alpha: float, clock: Clock) -> _Found:

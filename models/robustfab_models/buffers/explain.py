@@ -14,6 +14,7 @@ from robustfab_models.termination import (
     VerificationError,
     gap_between,
 )
+from robustfab_models.tolerance import at_least
 
 
 def explain_bounds(
@@ -72,7 +73,9 @@ def _reach(line: Instance, findings: Findings, worst: Worst) -> Reach:
 
 def _reach_in_words(line: Instance, reach: Reach, target: float, worst: Worst) -> str:
     goal = f"the target of {target:.10g}"
-    guarantee = f"The largest buffers allowed guarantee a makespan of {worst.bound:.10g}."
+    guarantee = (
+        f"The largest buffers allowed guarantee a makespan of {at_least(worst.bound, 10):.10g}."
+    )
     if reach == Reach.NONE and (least := least_makespan(line)) > line.limit:
         return f"No pattern can reach {goal}: none takes less than {least:.10g}. {guarantee}"
     return {

@@ -133,5 +133,10 @@ def _violations(
             f"Part {quoted(problem.parts[part].id)} is made {made[part]:.10g} times, "
             f"but its demand is {instance.demands[part]:.10g}."
         )
+    for part in np.flatnonzero(made * stretched(1) < instance.min_quantities).tolist():
+        yield (
+            f"Part {quoted(problem.parts[part].id)} is made {made[part]:.10g} times, "
+            f"but its min_quantity is {instance.min_quantities[part]:.10g}."
+        )
     for period, part in np.argwhere(quantities % 1 * instance.whole_pieces):
         yield f"{named('part', problem.parts, part, period)} is not made in whole pieces."

@@ -1,9 +1,13 @@
 """Planning one loading."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
+from robustfab_models.faults import listing, quoted
 from robustfab_models.loading.explain import describe
 from robustfab_models.loading.problem import (
     LoadingBudget,
@@ -14,14 +18,17 @@ from robustfab_models.loading.problem import (
 from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.loading.solver.instance import Instance, instance_of
 from robustfab_models.loading.solver.optimise import Choice, best_schedule
+from robustfab_models.loading.solver.reduction import most_pieces
 from robustfab_models.options import DEFAULT_OPTIONS, Options
-from robustfab_models.termination import Termination, conclude
+from robustfab_models.termination import Termination, TerminationReason, conclude, infeasible
+from robustfab_models.tolerance import at_least, stretched
 
 
 @dataclass(frozen=True)
 class PlannedLoading:
     termination: Termination
-    plan: LoadingPlan
+    # None only if no plan makes the parts' least quantities.
+    plan: LoadingPlan | None
 
 
 def plan_loading(
@@ -49,9 +56,27 @@ def before_reply(clock: Clock, instance: Instance) -> Clock:
 def planned(
     problem: LoadingProblem, instance: Instance, choice: Choice, clock: Clock, options: Options
 ) -> PlannedLoading:
-    schedule = choice.schedule
-    plan = describe(problem, instance, schedule.quantities, schedule.loads)
+    if choice.schedule is None:
+        return PlannedLoading(_without_a_plan(problem, instance, choice, clock), None)
+    quantities, loads, _ = choice.schedule
+    plan = describe(problem, instance, quantities, loads)
     bound = plan.objective
-    if choice.bound > schedule.gain:
-        bound = float(f"{bound + choice.bound - schedule.gain:.12g}")
+    if choice.bound > instance.objective(quantities)[0]:
+        bound = max(at_least(choice.bound, 12), bound)
     return PlannedLoading(conclude(plan.objective, bound, choice.limit, clock, options), plan)
+
+
+def _without_a_plan(
+    problem: LoadingProblem, instance: Instance, choice: Choice, clock: Clock
+) -> Termination:
+    owed = np.flatnonzero(instance.owed)
+    alone = owed[(most_pieces(instance).sum(axis=0) * stretched(1) < instance.owed)[owed]]
+    names = listing(
+        [quoted(problem.parts[part].id) for part in (alone if len(alone) else owed).tolist()]
+    )
+    if choice.bound > -math.inf:
+        detail = f"No plan was found that makes the min_quantity of {names}: {choice.limit.value}."
+        reason = TerminationReason.NO_SOLUTION
+        return Termination(reason, choice.limit, solve_time=clock.elapsed, detail=detail)
+    how = "even if nothing else is made" if len(alone) or len(owed) == 1 else "together"
+    return infeasible(f"The machines cannot make the min_quantity of {names}, {how}.", clock)

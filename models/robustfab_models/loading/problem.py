@@ -24,6 +24,7 @@ class Part:
     shortage_cost: float = 0.0
     holding_costs: Sequence[float] = ()
     operations: Sequence[Operation] = ()
+    min_quantity: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,9 @@ class LoadingProblem:
             faults.number(f"{field}.demand", part.demand, subject)
             faults.number(f"{field}.profit", part.profit, subject)
             faults.number(f"{field}.shortage_cost", part.shortage_cost, subject)
+            faults.number(f"{field}.min_quantity", part.min_quantity, subject)
+            if part.min_quantity > part.demand:
+                faults.add(f"{field}.min_quantity", "must not be more than the demand", subject)
             if part.holding_costs:
                 self._check_series(faults, f"{field}.holding_costs", part.holding_costs, subject)
             check_operations(faults, field, subject, part.operations, tools)

@@ -71,7 +71,8 @@ def loading_risk(
     if (loads.sum(axis=1) <= instance.available_times * stretched(1)).all():
         bounds = summed_bounds(_row_sizes(instance, quantities).ravel(), instance.gammas.ravel())
     exposures = list(_exposures(instance, quantities, loads))
-    return Risk(*bounds, simulated=simulate(exposures, simulation, [seed], clock))
+    simulated = simulate(exposures, simulation, [seed], clock)
+    return Risk(*bounds, simulated, breaks_bound_assumption=simulation.is_one_sided)
 
 
 def _exposures(instance: Instance, quantities: Floats, loads: Floats) -> Iterator[Exposure]:

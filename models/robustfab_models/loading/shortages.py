@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, tidy
+from robustfab_models.arrays import Floats, Ints
 from robustfab_models.faults import listing, quoted
 from robustfab_models.loading.problem import LoadingProblem
 from robustfab_models.loading.result import Shortage, ShortageReason
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.reduction import pieces_in_time, tools_fit
-from robustfab_models.tolerance import TOLERANCE
 
 
 def shortages(
@@ -18,14 +17,14 @@ def shortages(
 ) -> Iterator[Shortage]:
     """Unless we have `chosen` the plan, a lack of room is not ours to claim."""
     made = quantities.sum(axis=0)
-    missing = tidy(instance.demands - made, instance.demands)
+    missing = instance.missing(quantities)
     fit, in_time = tools_fit(instance), pieces_in_time(instance) > 0
     possible = (fit & in_time).sum(axis=0) > 0
     worthwhile = (fit & in_time & (instance.gains > 0)).sum(axis=0) > 0
-    for part in np.flatnonzero(missing > TOLERANCE * instance.demands).tolist():
+    for part in np.flatnonzero(missing).tolist():
         reason: ShortageReason | None
         if not possible[part]:
-            reason, why = _obstacle(problem, instance, part, bool(fit[:, part].any()))
+            reason, why = obstacle(problem, instance, part, bool(fit[:, part].any()))
             detail = f"It cannot be made: {why}."
         elif not worthwhile[part]:
             reason = ShortageReason.NOT_WORTH_MAKING
@@ -41,7 +40,7 @@ def shortages(
         yield Shortage(problem.parts[part].id, quantity, cost, reason, detail)
 
 
-def _obstacle(
+def obstacle(
     problem: LoadingProblem, instance: Instance, part: int, tools_ever_fit: bool
 ) -> tuple[ShortageReason, str]:
     def names(tools: Ints) -> str:

@@ -40,11 +40,11 @@ class LoadingSweepStep:
     budget: LoadingBudget | None
     workpiece_budget: WorkpieceBudget | None
     termination: Termination
-    plan: LoadingPlan
+    plan: LoadingPlan | None
     loss: float
     relative_loss: float | None
     dropped: tuple[DroppedPieces, ...]
-    risk: Risk
+    risk: Risk | None
 
 
 @dataclass(frozen=True)
@@ -88,18 +88,25 @@ def sweep_loading(
     ]
 
     def steps() -> Iterator[LoadingSweepStep]:
-        best = nominal.plan.objective
         for index, (budget, result) in enumerate(zip(given, results, strict=True)):
             before, schedule = solved[index].choice.schedule, solved[index + 1].choice.schedule
+            by_lot = budget if isinstance(budget, LoadingBudget) else None
+            by_piece = budget if isinstance(budget, WorkpieceBudget) else None
+            if not (nominal.plan and result.plan and schedule):
+                yield LoadingSweepStep(
+                    by_lot, by_piece, result.termination, None, 0, None, (), None
+                )
+                continue
+            best = nominal.plan.objective
             loss = best - result.plan.objective
             yield LoadingSweepStep(
-                budget if isinstance(budget, LoadingBudget) else None,
-                budget if isinstance(budget, WorkpieceBudget) else None,
+                by_lot,
+                by_piece,
                 result.termination,
                 result.plan,
                 loss,
                 loss / abs(best) if best else None,
-                tuple(_dropped(problem, base, before, schedule)),
+                tuple(_dropped(problem, base, before or schedule, schedule)),
                 loading_risk(
                     instances[index + 1],
                     schedule.quantities,
@@ -128,10 +135,13 @@ def _solve_in_turn(instances: Sequence[Instance], clock: Clock, options: Options
         solved.append(_Solved(instance, choice, share.elapsed))
     # A step that ran out of time may find that the next step's plan is better, and holds.
     for later, one in itertools.pairwise(reversed(solved)):
-        quantities, loads, gain = later.choice.schedule
-        if gain > one.choice.schedule.gain:
-            taken = repair(one.instance, most_pieces(one.instance), quantities, loads > 0)
-            if taken.gain > one.choice.schedule.gain and one.instance.holds(*taken[:2]):
+        instance, own = one.instance, one.choice.schedule
+        if (other := later.choice.schedule) is None:
+            continue
+        value = instance.objective(own.quantities)[0] if own else -np.inf
+        if instance.objective(other.quantities)[0] > value:
+            taken = repair(instance, most_pieces(instance), other.quantities, other.loads > 0)
+            if instance.objective(taken.quantities)[0] > value and instance.holds(*taken[:2]):
                 one.choice = one.choice._replace(schedule=taken)
     return solved
 

@@ -9,40 +9,45 @@ from robustfab_models.tolerance import TOLERANCE
 
 Plan = TypeVar("Plan")
 
-# A bound this near a plan's value is that value, seen through a solver's tolerances.
-_NOISE = 1e-7
+# A plan that beats a bound by more than this share shows that the solver was wrong.
+_REFUTED = 1e-7
 
 
 class Incumbent(Generic[Plan]):
-    """The greater a plan's value, the better. The caller's objective is the value plus `offset`.
+    """The greater a plan's value, the better.
 
     Two plans differ in value by a multiple of `step`, which is 0 if no such number is known.
     """
 
     def __init__(
-        self, plan: Plan, value: float, options: Options, step: float = 0.0, offset: float = 0.0
+        self, plan: Plan, value: float, options: Options, step: float = 0.0, size: float = 0.0
     ) -> None:
-        self.plan, self.value = plan, value
-        self.options, self.step, self._offset = options, step, offset
+        self.plan, self.value, self._size = plan, value, max(size, abs(value))
+        self.options, self.step = options, step
         self._claims = [math.inf]
 
-    def improve(self, plan: Plan, value: float) -> None:
-        """Keep a plan that is known to hold, if it is better."""
+    def improve(self, plan: Plan, value: float, size: float = 0.0) -> None:
+        """Keep a plan that is known to hold, if it is better.
+
+        Where the value is a difference, `size` is the sum of its terms.
+        """
         if value > self.value:
-            self.plan, self.value = plan, value
+            self.plan, self.value, self._size = plan, value, max(size, abs(value))
 
     def claim(self, bound: float) -> None:
+        """A bound must allow for its own errors. None is forgiven here."""
         self._claims.append(bound)
 
     @property
     def bound(self) -> float:
-        bound = min(claim for claim in self._claims if claim >= self.value * (1 - _NOISE))
+        bound = min(one for one in self._claims if one >= self.value - _REFUTED * self._size)
         if self.step and bound < math.inf:
-            steps = math.floor((bound * (1 + TOLERANCE) - self.value) / self.step + 1e-3)
-            bound = min(bound, self.value + steps * self.step)
-        return self.value if bound <= self.value * (1 + _NOISE) else bound
+            above = bound - self.value + 1e-12 * self._size
+            bound = min(bound, self.value + self.step * math.floor(above / self.step + 1e-3))
+        # Limits are met only within the tolerance, so values are no finer than that either.
+        return self.value if bound <= self.value + TOLERANCE * self._size else bound
 
     @property
     def open(self) -> bool:
         """Whether there is no proof yet."""
-        return not closed(self.value + self._offset, self.bound + self._offset, self.options)
+        return not closed(self.value, self.bound, self.options)

@@ -1,7 +1,11 @@
 """A mixed-integer linear program as plain data, ready for a solver."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+# Every formulation is scaled so that no variable need go beyond this, even one with no limit.
+REACH = 1e6
 
 Terms = list[tuple[int, float]]
 """A linear expression, as (variable, coefficient). No variable may appear twice."""
@@ -57,3 +61,42 @@ class Program:
 
     def exactly(self, terms: Terms, value: float) -> None:
         self.rows.append((terms, "=", value))
+
+    def span(self) -> float:
+        """The largest coefficient in any row, over the smallest."""
+        sizes = [abs(factor) for terms, _, _ in self.rows for _, factor in terms if factor]
+        return max(sizes, default=1) / min(sizes, default=1)
+
+    def without_faint_terms(self, size: float) -> "Program":
+        """A relaxation, in which a term that can never reach this size takes its kindest value."""
+        rows = []
+        for terms, sense, limit in self.rows:
+            kept = []
+            for variable, factor in terms:
+                ends = factor * self.lowers[variable], factor * self.uppers[variable]
+                if sense == "=" or not (abs(factor) < size and abs(ends[1]) < 10 * size):
+                    kept.append((variable, factor))
+                elif factor:
+                    limit -= min(ends) if sense == "<" else max(ends)
+            rows.append((kept, sense, limit))
+        return replace(self, rows=[row for row in rows if row[0]])
+
+    def bound_by(self, prices: Sequence[float]) -> float:
+        """A bound on the gain that holds for any prices of the rows, however rough (Neumaier and
+        Shcherbina): y b + sum_j max(r_j l_j, r_j u_j), where r = gains - y A.
+        """
+        reduced, parts = list(self.gains), []
+        for (terms, sense, limit), given in zip(self.rows, prices, strict=True):
+            if (
+                price := max(given, 0.0)
+                if sense == "<"
+                else min(given, 0.0)
+                if sense == ">"
+                else given
+            ):
+                parts.append(price * limit)
+                for variable, coefficient in terms:
+                    reduced[variable] -= price * coefficient
+        for rate, lower, upper in zip(reduced, self.lowers, self.uppers, strict=True):
+            parts.append(rate * (lower if rate < 0 else REACH if upper == math.inf else upper))
+        return math.fsum(parts) + 1e-15 * math.fsum(map(abs, parts))

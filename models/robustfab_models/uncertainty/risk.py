@@ -10,7 +10,7 @@ BOUND_ASSUMPTION = (
     "The bounds do not hold for disruptions that only ever add time."
 )
 
-_MOST_SAMPLES = 10_000_000
+MOST_SAMPLES = 10_000_000
 
 
 class Distribution(enum.Enum):
@@ -31,8 +31,12 @@ class Simulation:
             Distribution.UNIFORM if self.chance is None else Distribution.ONE_SIDED
         )
 
+    @property
+    def is_one_sided(self) -> bool:
+        return self.kind == Distribution.ONE_SIDED
+
     def check(self, faults: Faults, field: str = "simulation", least_samples: int = 0) -> None:
-        faults.number(f"{field}.samples", self.samples, least=least_samples, most=_MOST_SAMPLES)
+        faults.number(f"{field}.samples", self.samples, least=least_samples, most=MOST_SAMPLES)
         faults.number(f"{field}.chance", self.chance, most=1)
         if (self.chance is None) == (self.kind == Distribution.ONE_SIDED):
             faults.add(f"{field}.chance", "must be given for a one-sided simulation, and only then")
@@ -57,3 +61,4 @@ class Risk:
     simulated: SimulatedRisk | None
     slack_bound: float | None = None
     bound_assumption: str = BOUND_ASSUMPTION
+    breaks_bound_assumption: bool = False

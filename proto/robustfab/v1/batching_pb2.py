@@ -27,7 +27,7 @@ from robustfab.v1 import shop_pb2 as robustfab_dot_v1_dot_shop__pb2
 from robustfab.v1 import solving_pb2 as robustfab_dot_v1_dot_solving__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1brobustfab/v1/batching.proto\x12\x0crobustfab.v1\x1a\x17robustfab/v1/risk.proto\x1a\x17robustfab/v1/shop.proto\x1a\x1arobustfab/v1/solving.proto\"\xce\x01\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x01\x12\x13\n\x06weight\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08\x64ue_time\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\nsetup_time\x18\x05 \x01(\x01\x12\x10\n\x08required\x18\x06 \x01(\x08\x12+\n\noperations\x18\x07 \x03(\x0b\x32\x17.robustfab.v1.Operation\x12\x10\n\x08tool_ids\x18\x08 \x03(\tB\t\n\x07_weightB\x0b\n\t_due_time\"\xb9\x01\n\x0f\x42\x61tchingProblem\x12\x1b\n\x0e\x61vailable_time\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0emagazine_slots\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12!\n\x05tools\x18\x03 \x03(\x0b\x32\x12.robustfab.v1.Tool\x12#\n\x06orders\x18\x04 \x03(\x0b\x32\x13.robustfab.v1.OrderB\x11\n\x0f_available_timeB\x11\n\x0f_magazine_slots\"\xac\x01\n\x06\x42udget\x12\x15\n\x08per_tool\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x31\n\x07\x62y_tool\x18\x02 \x03(\x0b\x32 .robustfab.v1.Budget.ByToolEntry\x12\x12\n\x05total\x18\x03 \x01(\x01H\x01\x88\x01\x01\x1a-\n\x0b\x42yToolEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0b\n\t_per_toolB\x08\n\x06_total\"R\n\nDisruption\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07tool_id\x18\x02 \x01(\t\x12\r\n\x05share\x18\x03 \x01(\x01\x12\x12\n\nextra_time\x18\x04 \x01(\x01\"z\n\x0cLeftOutOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12+\n\x06reason\x18\x02 \x01(\x0e\x32\x1b.robustfab.v1.LeftOutReason\x12\x14\n\x0cmissing_time\x18\x03 \x01(\x01\x12\x15\n\rmissing_slots\x18\x04 \x01(\x03\"\xdc\x01\n\x05\x42\x61tch\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08tool_ids\x18\x02 \x03(\t\x12\x0e\n\x06weight\x18\x03 \x01(\x01\x12\x12\n\nused_slots\x18\x04 \x01(\x03\x12\x14\n\x0cnominal_time\x18\x05 \x01(\x01\x12\x17\n\x0fworst_case_time\x18\x06 \x01(\x01\x12-\n\x0b\x64isruptions\x18\x07 \x03(\x0b\x32\x18.robustfab.v1.Disruption\x12,\n\x08left_out\x18\x08 \x03(\x0b\x32\x1a.robustfab.v1.LeftOutOrder\"J\n\x08\x43onflict\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x14\n\x0cmissing_time\x18\x02 \x01(\x01\x12\x15\n\rmissing_slots\x18\x03 \x01(\x03\"R\n\nTargetRisk\x12\x16\n\x0eoverrun_chance\x18\x01 \x01(\x01\x12,\n\nsimulation\x18\x02 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"\xc1\x01\n\x12SelectBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12-\n\x0btarget_risk\x18\x04 \x01(\x0b\x32\x18.robustfab.v1.TargetRisk\"\xe2\x01\n\x13SelectBatchResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x02 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12(\n\x08\x63onflict\x18\x03 \x01(\x0b\x32\x16.robustfab.v1.Conflict\x12+\n\rchosen_budget\x18\x04 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12 \n\x04risk\x18\x05 \x01(\x0b\x32\x12.robustfab.v1.Risk\"\xd5\x01\n\x14\x45valuateBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x11\n\torder_ids\x18\x04 \x03(\t\x12,\n\nsimulation\x18\x05 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"C\n\rLargestBudget\x12\x10\n\x08per_tool\x18\x01 \x01(\x01\x12\r\n\x05total\x18\x02 \x01(\x01\x12\x11\n\tunlimited\x18\x03 \x01(\x08\"\xf9\x01\n\x15\x45valuateBatchResponse\x12\r\n\x05holds\x18\x01 \x01(\x08\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\x12\"\n\x05\x62\x61tch\x18\x03 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12\x14\n\x0cmissing_time\x18\x04 \x01(\x01\x12\x15\n\rmissing_slots\x18\x05 \x01(\x03\x12\x19\n\x11missing_order_ids\x18\x06 \x03(\t\x12\x33\n\x0elargest_budget\x18\x07 \x01(\x0b\x32\x1b.robustfab.v1.LargestBudget\x12 \n\x04risk\x18\x08 \x01(\x0b\x32\x12.robustfab.v1.Risk\"\x95\x01\n\tStability\x12\x14\n\x07penalty\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x36\n\x08\x62y_order\x18\x02 \x03(\x0b\x32$.robustfab.v1.Stability.ByOrderEntry\x1a.\n\x0c\x42yOrderEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\n\n\x08_penalty\"\xe9\x01\n\x11SweepBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12%\n\x07\x62udgets\x18\x02 \x03(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\'\n\x06stable\x18\x04 \x01(\x0b\x32\x17.robustfab.v1.Stability\x12,\n\nsimulation\x18\x05 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"\xd4\x02\n\x0e\x42\x61tchSweepStep\x12$\n\x06\x62udget\x18\x01 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12.\n\x0btermination\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x03 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12(\n\x08\x63onflict\x18\x04 \x01(\x0b\x32\x16.robustfab.v1.Conflict\x12\x11\n\x04loss\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rrelative_loss\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11\x64ropped_order_ids\x18\x07 \x03(\t\x12\x17\n\x0f\x61\x64\x64\x65\x64_order_ids\x18\x08 \x03(\t\x12 \n\x04risk\x18\t \x01(\x0b\x32\x12.robustfab.v1.RiskB\x07\n\x05_lossB\x10\n\x0e_relative_loss\"m\n\x12SweepBatchResponse\x12+\n\x05steps\x18\x01 \x03(\x0b\x32\x1c.robustfab.v1.BatchSweepStep\x12*\n\x07nominal\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.Termination\"\x92\x01\n\x12PlanBatchesRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\"b\n\x0cPlannedBatch\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x02 \x01(\x0b\x32\x13.robustfab.v1.Batch\"\xe8\x01\n\x13PlanBatchesResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12+\n\x07\x62\x61tches\x18\x02 \x03(\x0b\x32\x1a.robustfab.v1.PlannedBatch\x12-\n\tnever_fit\x18\x03 \x03(\x0b\x32\x1a.robustfab.v1.LeftOutOrder\x12\x1b\n\x13unplanned_order_ids\x18\x04 \x03(\t\x12(\n\x08\x63onflict\x18\x05 \x01(\x0b\x32\x16.robustfab.v1.Conflict*m\n\rLeftOutReason\x12\x1f\n\x1bLEFT_OUT_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aLEFT_OUT_REASON_NEVER_FITS\x10\x01\x12\x1b\n\x17LEFT_OUT_REASON_NO_ROOM\x10\x02\x32\xf8\x02\n\x0f\x42\x61tchingService\x12W\n\x0bSelectBatch\x12 .robustfab.v1.SelectBatchRequest\x1a!.robustfab.v1.SelectBatchResponse\"\x03\x90\x02\x01\x12]\n\rEvaluateBatch\x12\".robustfab.v1.EvaluateBatchRequest\x1a#.robustfab.v1.EvaluateBatchResponse\"\x03\x90\x02\x01\x12T\n\nSweepBatch\x12\x1f.robustfab.v1.SweepBatchRequest\x1a .robustfab.v1.SweepBatchResponse\"\x03\x90\x02\x01\x12W\n\x0bPlanBatches\x12 .robustfab.v1.PlanBatchesRequest\x1a!.robustfab.v1.PlanBatchesResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1brobustfab/v1/batching.proto\x12\x0crobustfab.v1\x1a\x17robustfab/v1/risk.proto\x1a\x17robustfab/v1/shop.proto\x1a\x1arobustfab/v1/solving.proto\"\xce\x01\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x01\x12\x13\n\x06weight\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08\x64ue_time\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\nsetup_time\x18\x05 \x01(\x01\x12\x10\n\x08required\x18\x06 \x01(\x08\x12+\n\noperations\x18\x07 \x03(\x0b\x32\x17.robustfab.v1.Operation\x12\x10\n\x08tool_ids\x18\x08 \x03(\tB\t\n\x07_weightB\x0b\n\t_due_time\"\xb9\x01\n\x0f\x42\x61tchingProblem\x12\x1b\n\x0e\x61vailable_time\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0emagazine_slots\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12!\n\x05tools\x18\x03 \x03(\x0b\x32\x12.robustfab.v1.Tool\x12#\n\x06orders\x18\x04 \x03(\x0b\x32\x13.robustfab.v1.OrderB\x11\n\x0f_available_timeB\x11\n\x0f_magazine_slots\"\xac\x01\n\x06\x42udget\x12\x15\n\x08per_tool\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x31\n\x07\x62y_tool\x18\x02 \x03(\x0b\x32 .robustfab.v1.Budget.ByToolEntry\x12\x12\n\x05total\x18\x03 \x01(\x01H\x01\x88\x01\x01\x1a-\n\x0b\x42yToolEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0b\n\t_per_toolB\x08\n\x06_total\"R\n\nDisruption\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07tool_id\x18\x02 \x01(\t\x12\r\n\x05share\x18\x03 \x01(\x01\x12\x12\n\nextra_time\x18\x04 \x01(\x01\"\x97\x01\n\x0cLeftOutOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12+\n\x06reason\x18\x02 \x01(\x0e\x32\x1b.robustfab.v1.LeftOutReason\x12\x14\n\x0cmissing_time\x18\x03 \x01(\x01\x12\x15\n\rmissing_slots\x18\x04 \x01(\x03\x12\x1b\n\x13\x66its_smaller_budget\x18\x05 \x01(\x08\"\xdc\x01\n\x05\x42\x61tch\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08tool_ids\x18\x02 \x03(\t\x12\x0e\n\x06weight\x18\x03 \x01(\x01\x12\x12\n\nused_slots\x18\x04 \x01(\x03\x12\x14\n\x0cnominal_time\x18\x05 \x01(\x01\x12\x17\n\x0fworst_case_time\x18\x06 \x01(\x01\x12-\n\x0b\x64isruptions\x18\x07 \x03(\x0b\x32\x18.robustfab.v1.Disruption\x12,\n\x08left_out\x18\x08 \x03(\x0b\x32\x1a.robustfab.v1.LeftOutOrder\"J\n\x08\x43onflict\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x14\n\x0cmissing_time\x18\x02 \x01(\x01\x12\x15\n\rmissing_slots\x18\x03 \x01(\x03\"R\n\nTargetRisk\x12\x16\n\x0eoverrun_chance\x18\x01 \x01(\x01\x12,\n\nsimulation\x18\x02 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"\xc1\x01\n\x12SelectBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12-\n\x0btarget_risk\x18\x04 \x01(\x0b\x32\x18.robustfab.v1.TargetRisk\"\xe2\x01\n\x13SelectBatchResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x02 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12(\n\x08\x63onflict\x18\x03 \x01(\x0b\x32\x16.robustfab.v1.Conflict\x12+\n\rchosen_budget\x18\x04 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12 \n\x04risk\x18\x05 \x01(\x0b\x32\x12.robustfab.v1.Risk\"\xd5\x01\n\x14\x45valuateBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\x11\n\torder_ids\x18\x04 \x03(\t\x12,\n\nsimulation\x18\x05 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"C\n\rLargestBudget\x12\x10\n\x08per_tool\x18\x01 \x01(\x01\x12\r\n\x05total\x18\x02 \x01(\x01\x12\x11\n\tunlimited\x18\x03 \x01(\x08\"\xf9\x01\n\x15\x45valuateBatchResponse\x12\r\n\x05holds\x18\x01 \x01(\x08\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\x12\"\n\x05\x62\x61tch\x18\x03 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12\x14\n\x0cmissing_time\x18\x04 \x01(\x01\x12\x15\n\rmissing_slots\x18\x05 \x01(\x03\x12\x19\n\x11missing_order_ids\x18\x06 \x03(\t\x12\x33\n\x0elargest_budget\x18\x07 \x01(\x0b\x32\x1b.robustfab.v1.LargestBudget\x12 \n\x04risk\x18\x08 \x01(\x0b\x32\x12.robustfab.v1.Risk\"\x95\x01\n\tStability\x12\x14\n\x07penalty\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x36\n\x08\x62y_order\x18\x02 \x03(\x0b\x32$.robustfab.v1.Stability.ByOrderEntry\x1a.\n\x0c\x42yOrderEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\n\n\x08_penalty\"\xe9\x01\n\x11SweepBatchRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12%\n\x07\x62udgets\x18\x02 \x03(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\x12\'\n\x06stable\x18\x04 \x01(\x0b\x32\x17.robustfab.v1.Stability\x12,\n\nsimulation\x18\x05 \x01(\x0b\x32\x18.robustfab.v1.Simulation\"\xd4\x02\n\x0e\x42\x61tchSweepStep\x12$\n\x06\x62udget\x18\x01 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12.\n\x0btermination\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x03 \x01(\x0b\x32\x13.robustfab.v1.Batch\x12(\n\x08\x63onflict\x18\x04 \x01(\x0b\x32\x16.robustfab.v1.Conflict\x12\x11\n\x04loss\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rrelative_loss\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11\x64ropped_order_ids\x18\x07 \x03(\t\x12\x17\n\x0f\x61\x64\x64\x65\x64_order_ids\x18\x08 \x03(\t\x12 \n\x04risk\x18\t \x01(\x0b\x32\x12.robustfab.v1.RiskB\x07\n\x05_lossB\x10\n\x0e_relative_loss\"m\n\x12SweepBatchResponse\x12+\n\x05steps\x18\x01 \x03(\x0b\x32\x1c.robustfab.v1.BatchSweepStep\x12*\n\x07nominal\x18\x02 \x01(\x0b\x32\x19.robustfab.v1.Termination\"\x92\x01\n\x12PlanBatchesRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.robustfab.v1.BatchingProblem\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.robustfab.v1.Budget\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.robustfab.v1.Options\"b\n\x0cPlannedBatch\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12\"\n\x05\x62\x61tch\x18\x02 \x01(\x0b\x32\x13.robustfab.v1.Batch\"\xe8\x01\n\x13PlanBatchesResponse\x12.\n\x0btermination\x18\x01 \x01(\x0b\x32\x19.robustfab.v1.Termination\x12+\n\x07\x62\x61tches\x18\x02 \x03(\x0b\x32\x1a.robustfab.v1.PlannedBatch\x12-\n\tnever_fit\x18\x03 \x03(\x0b\x32\x1a.robustfab.v1.LeftOutOrder\x12\x1b\n\x13unplanned_order_ids\x18\x04 \x03(\t\x12(\n\x08\x63onflict\x18\x05 \x01(\x0b\x32\x16.robustfab.v1.Conflict*m\n\rLeftOutReason\x12\x1f\n\x1bLEFT_OUT_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aLEFT_OUT_REASON_NEVER_FITS\x10\x01\x12\x1b\n\x17LEFT_OUT_REASON_NO_ROOM\x10\x02\x32\xf8\x02\n\x0f\x42\x61tchingService\x12W\n\x0bSelectBatch\x12 .robustfab.v1.SelectBatchRequest\x1a!.robustfab.v1.SelectBatchResponse\"\x03\x90\x02\x01\x12]\n\rEvaluateBatch\x12\".robustfab.v1.EvaluateBatchRequest\x1a#.robustfab.v1.EvaluateBatchResponse\"\x03\x90\x02\x01\x12T\n\nSweepBatch\x12\x1f.robustfab.v1.SweepBatchRequest\x1a .robustfab.v1.SweepBatchResponse\"\x03\x90\x02\x01\x12W\n\x0bPlanBatches\x12 .robustfab.v1.PlanBatchesRequest\x1a!.robustfab.v1.PlanBatchesResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,8 +46,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_BATCHINGSERVICE'].methods_by_name['SweepBatch']._serialized_options = b'\220\002\001'
   _globals['_BATCHINGSERVICE'].methods_by_name['PlanBatches']._loaded_options = None
   _globals['_BATCHINGSERVICE'].methods_by_name['PlanBatches']._serialized_options = b'\220\002\001'
-  _globals['_LEFTOUTREASON']._serialized_start=3574
-  _globals['_LEFTOUTREASON']._serialized_end=3683
+  _globals['_LEFTOUTREASON']._serialized_start=3604
+  _globals['_LEFTOUTREASON']._serialized_end=3713
   _globals['_ORDER']._serialized_start=124
   _globals['_ORDER']._serialized_end=330
   _globals['_BATCHINGPROBLEM']._serialized_start=333
@@ -58,40 +58,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_BUDGET_BYTOOLENTRY']._serialized_end=670
   _globals['_DISRUPTION']._serialized_start=695
   _globals['_DISRUPTION']._serialized_end=777
-  _globals['_LEFTOUTORDER']._serialized_start=779
-  _globals['_LEFTOUTORDER']._serialized_end=901
-  _globals['_BATCH']._serialized_start=904
-  _globals['_BATCH']._serialized_end=1124
-  _globals['_CONFLICT']._serialized_start=1126
-  _globals['_CONFLICT']._serialized_end=1200
-  _globals['_TARGETRISK']._serialized_start=1202
-  _globals['_TARGETRISK']._serialized_end=1284
-  _globals['_SELECTBATCHREQUEST']._serialized_start=1287
-  _globals['_SELECTBATCHREQUEST']._serialized_end=1480
-  _globals['_SELECTBATCHRESPONSE']._serialized_start=1483
-  _globals['_SELECTBATCHRESPONSE']._serialized_end=1709
-  _globals['_EVALUATEBATCHREQUEST']._serialized_start=1712
-  _globals['_EVALUATEBATCHREQUEST']._serialized_end=1925
-  _globals['_LARGESTBUDGET']._serialized_start=1927
-  _globals['_LARGESTBUDGET']._serialized_end=1994
-  _globals['_EVALUATEBATCHRESPONSE']._serialized_start=1997
-  _globals['_EVALUATEBATCHRESPONSE']._serialized_end=2246
-  _globals['_STABILITY']._serialized_start=2249
-  _globals['_STABILITY']._serialized_end=2398
-  _globals['_STABILITY_BYORDERENTRY']._serialized_start=2340
-  _globals['_STABILITY_BYORDERENTRY']._serialized_end=2386
-  _globals['_SWEEPBATCHREQUEST']._serialized_start=2401
-  _globals['_SWEEPBATCHREQUEST']._serialized_end=2634
-  _globals['_BATCHSWEEPSTEP']._serialized_start=2637
-  _globals['_BATCHSWEEPSTEP']._serialized_end=2977
-  _globals['_SWEEPBATCHRESPONSE']._serialized_start=2979
-  _globals['_SWEEPBATCHRESPONSE']._serialized_end=3088
-  _globals['_PLANBATCHESREQUEST']._serialized_start=3091
-  _globals['_PLANBATCHESREQUEST']._serialized_end=3237
-  _globals['_PLANNEDBATCH']._serialized_start=3239
-  _globals['_PLANNEDBATCH']._serialized_end=3337
-  _globals['_PLANBATCHESRESPONSE']._serialized_start=3340
-  _globals['_PLANBATCHESRESPONSE']._serialized_end=3572
-  _globals['_BATCHINGSERVICE']._serialized_start=3686
-  _globals['_BATCHINGSERVICE']._serialized_end=4062
+  _globals['_LEFTOUTORDER']._serialized_start=780
+  _globals['_LEFTOUTORDER']._serialized_end=931
+  _globals['_BATCH']._serialized_start=934
+  _globals['_BATCH']._serialized_end=1154
+  _globals['_CONFLICT']._serialized_start=1156
+  _globals['_CONFLICT']._serialized_end=1230
+  _globals['_TARGETRISK']._serialized_start=1232
+  _globals['_TARGETRISK']._serialized_end=1314
+  _globals['_SELECTBATCHREQUEST']._serialized_start=1317
+  _globals['_SELECTBATCHREQUEST']._serialized_end=1510
+  _globals['_SELECTBATCHRESPONSE']._serialized_start=1513
+  _globals['_SELECTBATCHRESPONSE']._serialized_end=1739
+  _globals['_EVALUATEBATCHREQUEST']._serialized_start=1742
+  _globals['_EVALUATEBATCHREQUEST']._serialized_end=1955
+  _globals['_LARGESTBUDGET']._serialized_start=1957
+  _globals['_LARGESTBUDGET']._serialized_end=2024
+  _globals['_EVALUATEBATCHRESPONSE']._serialized_start=2027
+  _globals['_EVALUATEBATCHRESPONSE']._serialized_end=2276
+  _globals['_STABILITY']._serialized_start=2279
+  _globals['_STABILITY']._serialized_end=2428
+  _globals['_STABILITY_BYORDERENTRY']._serialized_start=2370
+  _globals['_STABILITY_BYORDERENTRY']._serialized_end=2416
+  _globals['_SWEEPBATCHREQUEST']._serialized_start=2431
+  _globals['_SWEEPBATCHREQUEST']._serialized_end=2664
+  _globals['_BATCHSWEEPSTEP']._serialized_start=2667
+  _globals['_BATCHSWEEPSTEP']._serialized_end=3007
+  _globals['_SWEEPBATCHRESPONSE']._serialized_start=3009
+  _globals['_SWEEPBATCHRESPONSE']._serialized_end=3118
+  _globals['_PLANBATCHESREQUEST']._serialized_start=3121
+  _globals['_PLANBATCHESREQUEST']._serialized_end=3267
+  _globals['_PLANNEDBATCH']._serialized_start=3269
+  _globals['_PLANNEDBATCH']._serialized_end=3367
+  _globals['_PLANBATCHESRESPONSE']._serialized_start=3370
+  _globals['_PLANBATCHESRESPONSE']._serialized_end=3602
+  _globals['_BATCHINGSERVICE']._serialized_start=3716
+  _globals['_BATCHINGSERVICE']._serialized_end=4092
 # @@protoc_insertion_point(module_scope)

@@ -259,6 +259,7 @@ class LeftOutOrder(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     MISSING_TIME_FIELD_NUMBER: _builtins.int
     MISSING_SLOTS_FIELD_NUMBER: _builtins.int
+    FITS_SMALLER_BUDGET_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     reason: Global___LeftOutReason.ValueType
@@ -267,6 +268,8 @@ class LeftOutOrder(_message.Message):
     """The worst-case time beyond the shift. 0 if time is not the obstacle."""
     missing_slots: _builtins.int
     """The slots beyond the magazine. 0 if slots are not the obstacle."""
+    fits_smaller_budget: _builtins.bool
+    """For an order that does not fit even alone: whether it would with a smaller budget."""
     def __init__(
         self,
         *,
@@ -274,10 +277,11 @@ class LeftOutOrder(_message.Message):
         reason: Global___LeftOutReason.ValueType = ...,
         missing_time: _builtins.float = ...,
         missing_slots: _builtins.int = ...,
+        fits_smaller_budget: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["missing_slots", b"missing_slots", "missing_time", b"missing_time", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fits_smaller_budget", b"fits_smaller_budget", "missing_slots", b"missing_slots", "missing_time", b"missing_time", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

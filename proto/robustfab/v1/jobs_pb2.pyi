@@ -174,6 +174,7 @@ class Job(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
     OWNER_FIELD_NUMBER: _builtins.int
+    SUBMISSION_FIELD_NUMBER: _builtins.int
     SELECT_BATCH_FIELD_NUMBER: _builtins.int
     EVALUATE_BATCH_FIELD_NUMBER: _builtins.int
     SWEEP_BATCH_FIELD_NUMBER: _builtins.int
@@ -212,6 +213,10 @@ class Job(_message.Message):
     @_builtins.property
     def error(self) -> Global___JobError:
         """Present if it failed."""
+
+    @_builtins.property
+    def submission(self) -> Global___SubmitJobRequest:
+        """What was submitted. Present only if GetJob was asked for it."""
 
     @_builtins.property
     def select_batch(self) -> _batching_pb2.SelectBatchResponse:
@@ -269,6 +274,7 @@ class Job(_message.Message):
         progress: Global___JobProgress | None = ...,
         error: Global___JobError | None = ...,
         owner: _builtins.str = ...,
+        submission: Global___SubmitJobRequest | None = ...,
         select_batch: _batching_pb2.SelectBatchResponse | None = ...,
         evaluate_batch: _batching_pb2.EvaluateBatchResponse | None = ...,
         sweep_batch: _batching_pb2.SweepBatchResponse | None = ...,
@@ -281,9 +287,9 @@ class Job(_message.Message):
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsResponse | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
@@ -415,19 +421,23 @@ class GetJobRequest(_message.Message):
 
     JOB_ID_FIELD_NUMBER: _builtins.int
     OWNER_FIELD_NUMBER: _builtins.int
+    WITH_SUBMISSION_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Its id."""
     owner: _builtins.str
     """Whose job. Only an operator may name another caller, and need not if the id is unique."""
+    with_submission: _builtins.bool
+    """Whether to send back what was submitted too. By default false."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
         owner: _builtins.str | None = ...,
+        with_submission: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "owner", b"owner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_owner", b"_owner", "job_id", b"job_id", "owner", b"owner", "with_submission", b"with_submission"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__owner: _TypeAlias = _typing.Literal["owner"]  # noqa: Y015
     _WhichOneofArgType__owner: _TypeAlias = _typing.Literal["_owner", b"_owner"]  # noqa: Y015

@@ -112,6 +112,7 @@ class Part(_message.Message):
     SHORTAGE_COST_FIELD_NUMBER: _builtins.int
     HOLDING_COSTS_FIELD_NUMBER: _builtins.int
     OPERATIONS_FIELD_NUMBER: _builtins.int
+    MIN_QUANTITY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the parts. From 1 to 256 characters."""
     demand: _builtins.float
@@ -120,6 +121,8 @@ class Part(_message.Message):
     """The revenue of each piece that is made. Not negative; by default 0."""
     shortage_cost: _builtins.float
     """The cost of each piece that is not. Not negative; by default 0."""
+    min_quantity: _builtins.float
+    """The pieces that must be made, whatever they earn. From 0 to the demand; by default 0."""
     @_builtins.property
     def holding_costs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The cost of holding a piece, by the period that it is made in: one value for all periods, or
@@ -139,10 +142,11 @@ class Part(_message.Message):
         shortage_cost: _builtins.float = ...,
         holding_costs: _abc.Iterable[_builtins.float] | None = ...,
         operations: _abc.Iterable[_shop_pb2.Operation] | None = ...,
+        min_quantity: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "holding_costs", b"holding_costs", "id", b"id", "operations", b"operations", "profit", b"profit", "shortage_cost", b"shortage_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "holding_costs", b"holding_costs", "id", b"id", "min_quantity", b"min_quantity", "operations", b"operations", "profit", b"profit", "shortage_cost", b"shortage_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -661,7 +665,7 @@ class PlanLoadingResponse(_message.Message):
 
     @_builtins.property
     def plan(self) -> Global___LoadingPlan:
-        """Always present, for making nothing is a plan."""
+        """Present unless no plan was found that makes every part's min_quantity."""
 
     def __init__(
         self,
@@ -903,7 +907,7 @@ class LoadingSweepStep(_message.Message):
 
     @_builtins.property
     def plan(self) -> Global___LoadingPlan:
-        """The plan."""
+        """The plan. Absent, with all that follows, if none makes every part's min_quantity."""
 
     @_builtins.property
     def dropped(self) -> _containers.RepeatedCompositeFieldContainer[Global___DroppedPieces]:

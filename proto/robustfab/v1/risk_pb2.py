@@ -24,19 +24,19 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/risk.proto\x12\x0crobustfab.v1\"\x80\x01\n\nSimulation\x12\x14\n\x07samples\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\x0c\x64istribution\x18\x02 \x01(\x0e\x32\x1a.robustfab.v1.Distribution\x12\x13\n\x06\x63hance\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_samplesB\t\n\x07_chance\"g\n\rSimulatedRisk\x12\x16\n\x0eoverrun_chance\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\x12\x0f\n\x07samples\x18\x04 \x01(\x05\x12\x12\n\nassumption\x18\x05 \x01(\t\"\xad\x01\n\x04Risk\x12\x19\n\x11\x65xponential_bound\x18\x01 \x01(\x01\x12\x16\n\x0e\x62inomial_bound\x18\x02 \x01(\x01\x12\x18\n\x0bslack_bound\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10\x62ound_assumption\x18\x04 \x01(\t\x12.\n\tsimulated\x18\x05 \x01(\x0b\x32\x1b.robustfab.v1.SimulatedRiskB\x0e\n\x0c_slack_bound*~\n\x0c\x44istribution\x12\x1c\n\x18\x44ISTRIBUTION_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44ISTRIBUTION_UNIFORM\x10\x01\x12\x1a\n\x16\x44ISTRIBUTION_TWO_POINT\x10\x02\x12\x1a\n\x16\x44ISTRIBUTION_ONE_SIDED\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/risk.proto\x12\x0crobustfab.v1\"\x80\x01\n\nSimulation\x12\x14\n\x07samples\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\x0c\x64istribution\x18\x02 \x01(\x0e\x32\x1a.robustfab.v1.Distribution\x12\x13\n\x06\x63hance\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_samplesB\t\n\x07_chance\"g\n\rSimulatedRisk\x12\x16\n\x0eoverrun_chance\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\x12\x0f\n\x07samples\x18\x04 \x01(\x05\x12\x12\n\nassumption\x18\x05 \x01(\t\"\xce\x01\n\x04Risk\x12\x19\n\x11\x65xponential_bound\x18\x01 \x01(\x01\x12\x16\n\x0e\x62inomial_bound\x18\x02 \x01(\x01\x12\x18\n\x0bslack_bound\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10\x62ound_assumption\x18\x04 \x01(\t\x12.\n\tsimulated\x18\x05 \x01(\x0b\x32\x1b.robustfab.v1.SimulatedRisk\x12\x1f\n\x17\x62reaks_bound_assumption\x18\x06 \x01(\x08\x42\x0e\n\x0c_slack_bound*~\n\x0c\x44istribution\x12\x1c\n\x18\x44ISTRIBUTION_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44ISTRIBUTION_UNIFORM\x10\x01\x12\x1a\n\x16\x44ISTRIBUTION_TWO_POINT\x10\x02\x12\x1a\n\x16\x44ISTRIBUTION_ONE_SIDED\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'robustfab.v1.risk_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DISTRIBUTION']._serialized_start=453
-  _globals['_DISTRIBUTION']._serialized_end=579
+  _globals['_DISTRIBUTION']._serialized_start=486
+  _globals['_DISTRIBUTION']._serialized_end=612
   _globals['_SIMULATION']._serialized_start=42
   _globals['_SIMULATION']._serialized_end=170
   _globals['_SIMULATEDRISK']._serialized_start=172
   _globals['_SIMULATEDRISK']._serialized_end=275
   _globals['_RISK']._serialized_start=278
-  _globals['_RISK']._serialized_end=451
+  _globals['_RISK']._serialized_end=484
 # @@protoc_insertion_point(module_scope)

@@ -137,6 +137,7 @@ class Risk(_message.Message):
     SLACK_BOUND_FIELD_NUMBER: _builtins.int
     BOUND_ASSUMPTION_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    BREAKS_BOUND_ASSUMPTION_FIELD_NUMBER: _builtins.int
     exponential_bound: _builtins.float
     """From the budget: exp(-G^2 / 2n), summed over the protected rows. 1 if the plan does not hold."""
     binomial_bound: _builtins.float
@@ -147,6 +148,8 @@ class Risk(_message.Message):
     """
     bound_assumption: _builtins.str
     """What the bounds assume, in words."""
+    breaks_bound_assumption: _builtins.bool
+    """True if the simulation's distribution breaks what the bounds assume. Do not show them then."""
     @_builtins.property
     def simulated(self) -> Global___SimulatedRisk:
         """Absent if no sample was asked for."""
@@ -159,10 +162,11 @@ class Risk(_message.Message):
         slack_bound: _builtins.float | None = ...,
         bound_assumption: _builtins.str = ...,
         simulated: Global___SimulatedRisk | None = ...,
+        breaks_bound_assumption: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_slack_bound", b"_slack_bound", "simulated", b"simulated", "slack_bound", b"slack_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_slack_bound", b"_slack_bound", "binomial_bound", b"binomial_bound", "bound_assumption", b"bound_assumption", "exponential_bound", b"exponential_bound", "simulated", b"simulated", "slack_bound", b"slack_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_slack_bound", b"_slack_bound", "binomial_bound", b"binomial_bound", "bound_assumption", b"bound_assumption", "breaks_bound_assumption", b"breaks_bound_assumption", "exponential_bound", b"exponential_bound", "simulated", b"simulated", "slack_bound", b"slack_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__slack_bound: _TypeAlias = _typing.Literal["slack_bound"]  # noqa: Y015
     _WhichOneofArgType__slack_bound: _TypeAlias = _typing.Literal["_slack_bound", b"_slack_bound"]  # noqa: Y015

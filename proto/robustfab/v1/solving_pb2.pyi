@@ -74,6 +74,10 @@ class _LimitEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Limit.ValueType
     """The solver gave no answer that stood up to checking."""
     LIMIT_METHOD: _Limit.ValueType  # 6
     """The method that was asked for is a heuristic, and ran to its end."""
+    LIMIT_PRECISION: _Limit.ValueType  # 7
+    """The request's figures span so many orders of magnitude that rounding hides the proof."""
+    LIMIT_CANCELLED: _Limit.ValueType  # 8
+    """The job was cancelled."""
 
 class Limit(_Limit, metaclass=_LimitEnumTypeWrapper):
     """What stopped a solve short of a proof."""
@@ -92,6 +96,10 @@ LIMIT_SOLVER: Limit.ValueType  # 5
 """The solver gave no answer that stood up to checking."""
 LIMIT_METHOD: Limit.ValueType  # 6
 """The method that was asked for is a heuristic, and ran to its end."""
+LIMIT_PRECISION: Limit.ValueType  # 7
+"""The request's figures span so many orders of magnitude that rounding hides the proof."""
+LIMIT_CANCELLED: Limit.ValueType  # 8
+"""The job was cancelled."""
 Global___Limit: _TypeAlias = Limit  # noqa: Y015
 
 @_typing.final

@@ -18,7 +18,7 @@ from google.protobuf.message_factory import GetMessageClass
 from robustfab_service.calls.access import Access, Caller
 from robustfab_service.errors import CallError, as_call_error
 from robustfab_service.messages import limits
-from robustfab_service.messages.request_size import take_census
+from robustfab_service.messages.request_size import check_list_sizes
 from robustfab_service.telemetry import metrics
 from robustfab_service.telemetry.logs import log
 
@@ -78,7 +78,7 @@ class Handlers:
             if not isinstance(call.data, bytes):
                 raise DecodeError("no message")
             if len(call.data) > limits.UNCOUNTED_BYTES:
-                await asyncio.to_thread(take_census, call.data, method.input_type)
+                await asyncio.to_thread(check_list_sizes, call.data, method.input_type)
             call.request = request_type.FromString(call.data)
         except DecodeError:
             message = f"The request is not a valid {method.input_type.full_name}."

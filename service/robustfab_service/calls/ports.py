@@ -1,6 +1,8 @@
 """Opening the two ports, with a clear error where that fails or would be unsafe."""
 
+import base64
 import ipaddress
+import re
 import socket
 import ssl
 import urllib.request
@@ -10,6 +12,14 @@ import prometheus_client
 
 from robustfab_service.errors import StartError
 from robustfab_service.settings import Address, Settings
+
+# How a certificate's own public key begins, for each kind that gRPC cannot agree on.
+_UNUSABLE_KEYS = {
+    "Ed25519": "300506032b65700321",
+    "Ed448": "300506032b6571033a",
+    "P-521": "06052b8104002303",
+    "secp256k1": "06052b8104000a03",
+}
 
 
 def listen(server: grpc.aio.Server, settings: Settings) -> str:
@@ -50,6 +60,15 @@ def _credentials(settings: Settings) -> grpc.ServerCredentials | None:
         raise StartError(f"cannot use {files}: {cause}") from None
     except OSError as error:
         raise StartError(f"cannot read {files}: {error.strerror}") from None
+    leaf = re.search(
+        r"-----BEGIN CERTIFICATE-----(.*?)-----END", certificate.read_text("latin-1"), re.DOTALL
+    )
+    for kind, mark in _UNUSABLE_KEYS.items():
+        if leaf and bytes.fromhex(mark) in base64.b64decode(leaf[1]):
+            raise StartError(
+                f"cannot use {certificate} (--tls-cert): gRPC's clients do not accept a key of "
+                f"type {kind}. Use RSA, P-256 or P-384"
+            )
     return grpc.ssl_server_credentials(
         [(key.read_bytes(), certificate.read_bytes())],
         authority.read_bytes() if authority else None,

@@ -61,7 +61,7 @@ class JobApi:
         return jobs_pb2.SubmitJobResponse(job=await store.read(status, with_result=True))
 
     async def _check_room(self, call: Call) -> None:
-        if not self._database.has_room(len(call.data)):
+        if not await asyncio.to_thread(self._database.has_room, len(call.data)):
             raise disk_full()
         most = self._settings.max_jobs
         if await store.find(status=store.UNFINISHED, offset=most - 1, limit=1):
@@ -74,7 +74,10 @@ class JobApi:
             raise busy("CALLER_QUEUE_FULL", message, 5)
 
     async def get(self, call: Call) -> jobs_pb2.GetJobResponse:
-        job = await store.read(await self._status(call), with_result=True)
+        status = await self._status(call)
+        job = await store.read(status, with_result=True)
+        if call.request.with_submission:
+            job.submission.CopyFrom(await store.submission_of(status.workflow_id))
         return jobs_pb2.GetJobResponse(job=job)
 
     async def watch(self, call: Call) -> AsyncIterator[jobs_pb2.WatchJobResponse | None]:
@@ -119,6 +122,7 @@ class JobApi:
             since = time.time() - (status.completed_at or 0) / 1000
             await asyncio.sleep(min(_CANCEL_SECONDS - since, _CANCEL_SECONDS))
         await DBOS.delete_workflows_async([status.workflow_id], delete_children=True)
+        await asyncio.to_thread(self._database.give_back_space)
         return jobs_pb2.DeleteJobResponse()
 
     async def _status(self, call: Call, owners: Sequence[str] = ()) -> WorkflowStatus:

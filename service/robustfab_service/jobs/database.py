@@ -10,9 +10,10 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab_service.errors import StartError
 from robustfab_service.jobs.outages import StoreError
-from robustfab_service.jobs.serializer import FORMAT_VERSION
+from robustfab_service.jobs.serializer import FORMAT_VERSION, Serializer
 from robustfab_service.settings import Settings
 
 _TABLES = sa.MetaData()
@@ -27,6 +28,8 @@ _PREPARING_LOCK = 0x726F6275
 _FORGOTTEN_SECONDS = 24 * 3600
 # So that a database that vanishes from the network is noticed.
 _CONNECTION = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
+# In a SQL_ASCII database, psycopg would otherwise give bytes for all text.
+_ENCODING = {"client_encoding": "utf8"}
 
 
 @sa.event.listens_for(sa.Engine, "connect")
@@ -90,6 +93,8 @@ class Database:
             if self.shared:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_PREPARING_LOCK)))
             else:
+                # So that deleted jobs give their space back. This takes only in a new file.
+                connection.exec_driver_sql("PRAGMA auto_vacuum=FULL")
                 # So that watchers do not hold up writers.
                 connection.exec_driver_sql("PRAGMA journal_mode=WAL")
             _TABLES.create_all(connection)
@@ -135,7 +140,45 @@ class Database:
 
     def has_room(self, size: int = 0) -> bool:
         """Whether a new job would leave the accepted ones their reserve. PostgreSQL cannot say."""
-        return self.shared or shutil.disk_usage(self._folder).free > self._reserve + 3 * size
+        if self.shared:
+            return True
+        with self._engine.connect() as connection:
+            # A file that does not shrink uses its free pages again.
+            pages, length = (
+                connection.exec_driver_sql(f"PRAGMA {name}").scalar_one()
+                for name in ("freelist_count", "page_size")
+            )
+        free: int = shutil.disk_usage(self._folder).free + pages * length
+        return free > self._reserve + 3 * size
+
+    def give_back_space(self) -> None:
+        """SQLite keeps its log at the largest size that it has had."""
+        if not self.shared:
+            with self._engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def drop_old_slices(self, since: float) -> None:
+        """DBOS keeps every result that a job has had, and every checkpoint. Only the last counts.
+
+        A replay needs each step's output, but an empty checkpoint will do for all but the last.
+        """
+        schema = "dbos." if self.shared else ""
+        blank_all_but_the_last = sa.text(f"""
+            UPDATE {schema}operation_outputs AS step SET output = :empty
+            WHERE function_name = 'advance' AND output <> :empty
+            AND workflow_uuid IN (
+                SELECT workflow_uuid FROM {schema}workflow_status
+                WHERE status = 'PENDING' OR updated_at >= :since
+            ) AND EXISTS (
+                SELECT 1 FROM {schema}operation_outputs AS later
+                WHERE later.workflow_uuid = step.workflow_uuid AND later.function_name = 'advance'
+                AND later.function_id > step.function_id AND later.output IS NOT NULL
+            )
+        """)
+        values = {"empty": Serializer().serialize(Checkpoint()), "since": round(1000 * since)}
+        with self._engine.begin() as connection:
+            connection.execute(sa.text(f"DELETE FROM {schema}workflow_events_history"))
+            connection.execute(blank_all_but_the_last, values)
 
 
 def _postgresql_url(text: str) -> sa.URL:
@@ -145,4 +188,4 @@ def _postgresql_url(text: str) -> sa.URL:
         url = None
     if url is None or url.get_backend_name() not in ("postgresql", "postgres") or not url.database:
         raise StartError("--database-url must be postgresql://USER:PASSWORD@HOST:PORT/DATABASE")
-    return url.set(drivername="postgresql+psycopg", query={**_CONNECTION, **url.query})
+    return url.set(drivername="postgresql+psycopg", query={**_CONNECTION, **_ENCODING, **url.query})

@@ -61,6 +61,7 @@ class Heartbeat:
                 if not self._launched:
                     await self._answer_of(self._database.prepare)
                 self.silences = await self._answer_of(self._database.beat)
+                has_room = await self._answer_of(self._database.has_room)
             if not self._launched:
                 await launch(self._database, self._settings.job_workers)
                 self._launched = True
@@ -74,7 +75,7 @@ class Heartbeat:
         if self._complained:
             log.info("store_back")
         self._complained, self._since = False, self._since or time.monotonic()
-        metrics.STORE_FULL.set(was_full_lately() or not self._database.has_room())
+        metrics.STORE_FULL.set(was_full_lately() or not has_room)
         timeout = self._settings.node_timeout_seconds
         metrics.NODES.set(sum(silence < timeout for silence in self.silences.values()))
         await self._report()

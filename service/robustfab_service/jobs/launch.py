@@ -1,6 +1,8 @@
 """Setting DBOS up."""
 
+import json
 import logging
+from functools import partial
 
 import sqlalchemy as sa
 from dbos import DBOS
@@ -27,6 +29,8 @@ async def launch(database: Database, workers: int) -> None:
             "serializer": Serializer(),
             "log_level": "WARNING",
             "sys_db_pool_size": 10,
+            # A SQL_ASCII database refuses JSON's escapes for other letters.
+            "db_engine_kwargs": {"json_serializer": partial(json.dumps, ensure_ascii=False)},
         }
     )
     if not workers:

@@ -1,7 +1,7 @@
 """What happens when the database is away or full: calls fail at once, and jobs wait.
 
-Left to itself, DBOS retries PostgreSQL for ever, even for a caller; and it lets a full disk under
-SQLite end a job.
+Left to itself, DBOS retries PostgreSQL for ever, even for a caller. And it lets a job end on a full
+disk under SQLite, on a statement that times out, and on a database that is read-only.
 """
 
 import contextlib
@@ -12,11 +12,13 @@ from collections import deque
 from collections.abc import Iterator
 
 import grpc
+import psycopg.errors
 import sqlalchemy as sa
 
 from robustfab_service.errors import CallError, busy
 
-_DISK_FULL = "53100"
+_DISK_FULL, _READ_ONLY, _TIMED_OUT = "53100", "25006", "57014"
+_SQLITE_CANNOT_WRITE = ("database or disk is full", "disk I/O error")
 
 _impatient = contextvars.ContextVar("impatient", default=False)
 _full_at: deque[float] = deque(maxlen=1)
@@ -53,13 +55,15 @@ def impatiently() -> Iterator[None]:
 @sa.event.listens_for(sa.Engine, "handle_error")
 def _translate(context: sa.engine.ExceptionContext) -> None:
     error = context.original_exception
-    if context.is_pre_ping or not isinstance(context.sqlalchemy_exception, sa.exc.OperationalError):
-        return
     state = getattr(error, "sqlstate", None) or ""
-    cannot_write = getattr(error, "sqlite_errorname", "").startswith(
-        ("SQLITE_FULL", "SQLITE_IOERR")
-    )
+    is_operational = isinstance(context.sqlalchemy_exception, sa.exc.OperationalError)
+    if context.is_pre_ping or not (is_operational or state == _READ_ONLY):
+        return
+    cannot_write = isinstance(error, sqlite3.Error) and str(error) in _SQLITE_CANNOT_WRITE
     is_full = cannot_write or state == _DISK_FULL
+    if state == _READ_ONLY:
+        # After a failover, a new connection may reach the new primary.
+        context.is_disconnect = True
     if is_full:
         _full_at.append(time.monotonic())
     if not _impatient.get():
@@ -67,6 +71,9 @@ def _translate(context: sa.engine.ExceptionContext) -> None:
             # This is the one SQLite error that DBOS waits out.
             waiting = sqlite3.OperationalError(f"{error}, as if the database is locked")
             raise sa.exc.OperationalError(None, None, waiting)
+        if state in (_READ_ONLY, _TIMED_OUT):
+            # DBOS would end the job. It waits only for a server that cannot be reached.
+            raise sa.exc.OperationalError(None, None, psycopg.errors.CannotConnectNow(str(error)))
     elif is_full:
         raise disk_full()
     elif not state.startswith(("40", "55")):  # Those are conflicts, which DBOS settles.

@@ -5,7 +5,7 @@ from typing import Any
 
 from dbos import WorkflowStatus
 
-from robustfab.v1.jobs_pb2 import ListJobsRequest
+from robustfab.v1.jobs_pb2 import JOB_STATE_QUEUED, JOB_STATE_RUNNING, ListJobsRequest
 from robustfab_models.faults import Faults
 from robustfab_service.jobs import store
 
@@ -23,9 +23,11 @@ async def page(request: ListJobsRequest, prefix: str | None) -> tuple[list[Workf
         if request.state and request.state not in store.STATUSES:
             faults.add("state", f"{request.state} is no known JobState")
     size = min(request.page_size or _DEFAULT_SIZE, _LARGEST_SIZE)
+    is_queued = request.state == JOB_STATE_QUEUED
+    is_unfinished = is_queued or request.state == JOB_STATE_RUNNING
     filters: dict[str, Any] = {
         "workflow_id_prefix": prefix,
-        "status": store.STATUSES.get(request.state),
+        "status": store.UNFINISHED if is_queued else store.STATUSES.get(request.state),
         "sort_desc": True,
         "end_time": token and store.moment(int(token[1]) + 1.5),
     }
@@ -34,6 +36,7 @@ async def page(request: ListJobsRequest, prefix: str | None) -> tuple[list[Workf
     while True:
         found = sorted(await store.find(limit=limit, **filters), key=_place, reverse=True)
         rest = [one for one in found if not token or _place(one) < (int(token[1]), token[2])]
+        rest = [one for one in rest if not is_unfinished or await store.is_queued(one) == is_queued]
         if len(found) < limit or (
             len(rest) > size and rest[size].created_at != rest[-1].created_at
         ):

@@ -16,11 +16,11 @@ from robustfab_service.calls.health import Health
 from robustfab_service.errors import CallError
 from robustfab_service.jobs.api import JobApi
 from robustfab_service.jobs.database import Database
-from robustfab_service.jobs.gauges import count_jobs
+from robustfab_service.jobs.gauges import GivenUpJobs, count_jobs
 from robustfab_service.jobs.heartbeat import Heartbeat
 from robustfab_service.jobs.outages import StoreError, impatiently
 from robustfab_service.jobs.rescue import Rescue
-from robustfab_service.jobs.retention import expire_jobs
+from robustfab_service.jobs.retention import OldSlices, expire_jobs
 from robustfab_service.jobs.workflows import Workflows
 from robustfab_service.settings import Settings
 from robustfab_service.telemetry import metrics
@@ -41,9 +41,10 @@ class Jobs:
         self._pool = Pool("jobs", settings.job_workers, models[::-1], settings, background=True)
         workflows = Workflows(self._pool)
         self._api = JobApi(workflows, self._database, access, settings)
-        self._rescue = Rescue(self._database.node, workflows.running, settings.node_timeout_seconds)
+        self._rescue = Rescue(self._database.node, workflows, settings.node_timeout_seconds)
         self._chores: list[asyncio.Task[None]] = []
         self._heartbeat = Heartbeat(self._database, settings, self._report)
+        self._given_up = GivenUpJobs(self._database.node)
         self._warm = False
         for state in ("SUCCEEDED", "FAILED", "CANCELLED"):
             metrics.JOBS_ENDED.labels(state)
@@ -83,8 +84,10 @@ class Jobs:
         seconds = self._settings.job_retention_seconds
         self._every(_BEAT_SECONDS, self._heartbeat.renew, always=True)
         self._every(2, count_jobs)
+        self._every(2, self._given_up.count)
+        self._every(5, OldSlices(self._database).drop)
         self._every(2, self._look_for_strays)
-        expire = functools.partial(expire_jobs, seconds)
+        expire = functools.partial(expire_jobs, self._database, seconds)
         self._every(min(max(seconds / 2, 1), 60), expire)
 
     async def start(self) -> None:

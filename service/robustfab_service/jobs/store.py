@@ -9,19 +9,22 @@ from datetime import UTC, datetime
 from typing import Any
 
 from dbos import DBOS, WorkflowStatus
+from google.protobuf.message import Message
 
 from robustfab.v1 import jobs_pb2
-from robustfab.v1.jobs_pb2 import Job
+from robustfab.v1.jobs_pb2 import Job, SubmitJobRequest
+from robustfab.v1.solving_pb2 import LIMIT_CANCELLED, LIMIT_TIME, Termination
+from robustfab_models.termination import Limit
 
 PROGRESS, RESULT = "progress", "result"
 SOLVE, SWEEP, PART = "solve", "sweep", "part"
 
-_GIVEN_UP = "MAX_RECOVERY_ATTEMPTS_EXCEEDED"
+GIVEN_UP = "MAX_RECOVERY_ATTEMPTS_EXCEEDED"
 STATUSES = {
     jobs_pb2.JOB_STATE_QUEUED: ["ENQUEUED"],
     jobs_pb2.JOB_STATE_RUNNING: ["PENDING"],
     jobs_pb2.JOB_STATE_SUCCEEDED: ["SUCCESS"],
-    jobs_pb2.JOB_STATE_FAILED: ["ERROR", _GIVEN_UP],
+    jobs_pb2.JOB_STATE_FAILED: ["ERROR", GIVEN_UP],
     jobs_pb2.JOB_STATE_CANCELLED: ["CANCELLED"],
 }
 UNFINISHED = ["ENQUEUED", "PENDING"]
@@ -60,6 +63,31 @@ async def event(key: str, name: str) -> Job:
     return job or Job()
 
 
+async def submission_of(key: str) -> SubmitJobRequest:
+    found = await DBOS.list_workflows_async(workflow_ids=[key], load_output=False)
+    inputs = found[0].input if found else None
+    submission: SubmitJobRequest = inputs["args"][0] if inputs else SubmitJobRequest()
+    return submission
+
+
+async def is_queued(status: WorkflowStatus) -> bool:
+    """A sweep starts at once, but only to wait for its parts."""
+    if (status.name, status.status) == (SWEEP, "PENDING"):
+        return not (await event(status.workflow_id, PROGRESS)).HasField("progress")
+    return status.status == "ENQUEUED"
+
+
+def _blame_the_cancel(message: Message) -> None:
+    """A result so far is that of a slice, which ended when its own time was up."""
+    if isinstance(message, Termination) and message.limit == LIMIT_TIME:
+        message.limit = LIMIT_CANCELLED
+        message.detail = message.detail.replace(Limit.TIME.value, Limit.CANCELLED.value)
+    for field, value in message.ListFields():
+        if field.name == "steps" or (field.message_type and not field.is_repeated):
+            for part in value if field.is_repeated else [value]:
+                _blame_the_cancel(part)
+
+
 async def read(status: WorkflowStatus, *, with_result: bool) -> Job:
     """The events are read after the status, so a job that has ended comes with its last result."""
     job = await event(status.workflow_id, PROGRESS)
@@ -69,12 +97,17 @@ async def read(status: WorkflowStatus, *, with_result: bool) -> Job:
     job.id, job.method = attributes.get("job_id", ""), attributes.get("method", "")
     job.owner = attributes.get("owner", "")
     job.state = _STATES[status.status]
+    if job.state == jobs_pb2.JOB_STATE_RUNNING and await is_queued(status):
+        job.state = jobs_pb2.JOB_STATE_QUEUED
+        job.ClearField("start_time")
+    if job.state == jobs_pb2.JOB_STATE_CANCELLED:
+        _blame_the_cancel(job)
     job.create_time.FromMilliseconds(round(status.created_at or 0))
     if status.status not in UNFINISHED:
         job.end_time.FromMilliseconds(round(status.completed_at or status.updated_at or 0))
     if job.state != jobs_pb2.JOB_STATE_FAILED:
         job.ClearField("error")
-    elif status.status == _GIVEN_UP:
+    elif status.status == GIVEN_UP:
         job.error.reason = "TOO_MANY_RESTARTS"
         job.error.message = "The job was given up, for its server stopped too often as it ran."
     elif not job.error.reason:

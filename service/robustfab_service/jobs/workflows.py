@@ -4,13 +4,17 @@ After a restart DBOS replays a workflow against its stored steps. So the names h
 of the steps, are part of the stored format.
 """
 
+import asyncio
 import contextlib
+import functools
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Coroutine, Iterator
+from typing import Any
 
 import structlog
 from dbos import DBOS, SetWorkflowAttributes, SetWorkflowID
+from dbos import error as dbos_errors
 
 from robustfab.store.v1.checkpoint_pb2 import Checkpoint
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
@@ -24,7 +28,10 @@ from robustfab_service.workers.pool import Pool
 # Sweeps only wait for their parts, so they must not take a place among the solves.
 SOLVES, SWEEPS = "solves", "sweeps"
 
+_Step = Callable[..., Coroutine[Any, Any, Checkpoint]]
+
 _MOST_RESTARTS = 25
+_ORDINARY_ENDS = (JobFailedError, dbos_errors.DBOSNonExistentWorkflowError)
 
 
 class Workflows:
@@ -33,9 +40,11 @@ class Workflows:
     def __init__(self, pool: Pool) -> None:
         self.running: Counter[str] = Counter()
         """The workflows that this node is running."""
+        self.slices: dict[str, asyncio.Timeout] = {}
+        """The slice that each is in. Letting its limit run out abandons the workflow here."""
         begin = DBOS.step(name="begin")(steps.begin)
         # Preemptible steps are cancelled with their job, which frees the worker.
-        advance = DBOS.step(name="advance", preemptible=True)(steps.advance)
+        advance = DBOS.step(name="advance", preemptible=True)(self._abandonable(steps.advance))
         gather = DBOS.step(name="gather", preemptible=True)(sweeps.gather)
 
         async def run_slices(submission: SubmitJobRequest, created: float) -> Checkpoint:
@@ -51,7 +60,7 @@ class Workflows:
 
         @DBOS.workflow(name=store.PART, max_recovery_attempts=_MOST_RESTARTS)
         async def part(submission: SubmitJobRequest, created: float) -> None:
-            with self._running(submission):
+            with self._running(submission, is_part=True):
                 if (await run_slices(submission, created)).failed:
                     raise JobFailedError
 
@@ -81,13 +90,33 @@ class Workflows:
         if self._has_workers:
             DBOS.wake_queue(queue)
 
+    def _abandonable(self, step: _Step) -> _Step:
+        @functools.wraps(step)
+        async def run(*arguments: Any) -> Checkpoint:
+            key = DBOS.workflow_id or ""
+            try:
+                async with asyncio.timeout(None) as self.slices[key]:
+                    return await step(*arguments)
+            except TimeoutError:
+                raise dbos_errors.DBOSWorkflowConflictIDError(key) from None
+            finally:
+                self.slices.pop(key, None)
+
+        return run
+
     @contextlib.contextmanager
-    def _running(self, submission: SubmitJobRequest) -> Iterator[None]:
+    def _running(self, submission: SubmitJobRequest, *, is_part: bool = False) -> Iterator[None]:
         method, key = steps.operation_of(submission).name, DBOS.workflow_id or ""
         self.running[key] += 1
         try:
             with structlog.contextvars.bound_contextvars(job_id=submission.job_id, method=method):
                 yield
+        except Exception as error:
+            # A part's sweep is counted in its place.
+            if not is_part and not isinstance(error, _ORDINARY_ENDS):
+                metrics.JOBS_ENDED.labels("FAILED").inc()
+                log.exception("job_ended", job_id=submission.job_id, state="FAILED")
+            raise
         finally:
             self.running -= Counter([key])
 

@@ -42,7 +42,7 @@ def _fields(message: Any, prefix: str = "") -> dict[int, _Field]:
     return fields
 
 
-def take_census(data: bytes, message: Any) -> None:
+def check_list_sizes(data: bytes, message: Any) -> None:
     """Refuse a request in which any list, summed over the request, is past its limit."""
     try:
         _count(data, 0, len(data), _fields(message), {}, limits.FIELDS)

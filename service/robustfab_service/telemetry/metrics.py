@@ -11,7 +11,7 @@ CALLS = Counter("robustfab_calls", "Calls that ended.", ["method", "code"])
 CALL_SECONDS = Histogram(
     "robustfab_call_duration_seconds", "How long calls took.", ["method", "code"], buckets=_SECONDS
 )
-SOLVES = Counter("robustfab_solves", "SolveCalls, by termination reason.", ["method", "reason"])
+SOLVES = Counter("robustfab_solves", "Solves, by termination reason.", ["method", "reason"])
 GAP = Histogram("robustfab_solve_gap", "The gap that solves left.", ["method"], buckets=_GAPS)
 QUEUE_DEPTH = Gauge("robustfab_queue_depth", "Work that waits for a worker.", ["pool"])
 WORKERS = Gauge("robustfab_workers", "Warm workers, busy or idle.", ["pool"])

@@ -58,7 +58,8 @@ class Pool:
     @contextlib.asynccontextmanager
     async def lease(self) -> AsyncIterator[Worker]:
         """A worker of one's own, first come first served. Leaving ends whatever it is doing."""
-        with self._queue_depth.track_inprogress():
+        # Jobs wait in their store, and are counted there.
+        with contextlib.nullcontext() if self._background else self._queue_depth.track_inprogress():
             while not (worker := await self._idle.get()).megabytes:
                 self._replace(worker, "died")
         self._busy.inc()

@@ -39,7 +39,7 @@ def prepare() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     # A signal to the server's group must not end the solves that it wants to drain.
     os.setpgrp()
-    # CBC prints whatever its verbosity.
+    # Whatever a library prints must not break into the server's log.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     # numpy's remarks on extreme numbers would break into the server's log as plain text.
     warnings.simplefilter("ignore", RuntimeWarning)

@@ -1,5 +1,6 @@
 """Loading plans against HiGHS, a binary for each piece, and what must not matter."""
 
+import math
 from dataclasses import replace
 from random import Random
 
@@ -67,7 +68,10 @@ def test_each_bound_is_valid_and_the_search_alone_holds(whole):
         assert min(bound for bound in bounds if bound is not None) >= best - 1e-6, seed
         if bounds[0]:
             search = Search(
-                instance, most, Incumbent(idle(instance), 0, Options(seed=seed)), bounds[0]
+                instance,
+                most,
+                Incumbent(idle(instance), instance.idle_objective, Options(seed=seed)),
+                bounds[0],
             )
             search.construct(Clock(60))
             for _ in range(4):
@@ -169,3 +173,48 @@ def test_a_time_that_would_underflow_still_gets_its_tool():
     plan = plan_loading(LoadingProblem([part], [Machine("M", [1])], [Tool("T")])).plan
     assert plan.total_production == 0.25
     assert [(load.tool_id, load.time > 0) for load in plan.tool_loads] == [("T", True)]
+
+
+def must_make(*parts, time=10, slots=None):
+    tools = [Tool("T1"), Tool("T2")]
+    return LoadingProblem(parts, [Machine("M", [time], slots)], tools)
+
+
+def test_a_min_quantity_is_made_even_at_a_loss():
+    loss = Part("A", 5, holding_costs=[1], operations=[Operation("T1", 2)], min_quantity=2.5)
+    profit = Part("B", 10, 3, operations=[Operation("T2", 1)])
+    for budget, made in ({}, [2.5, 5]), ({"workpiece_budget": WorkpieceBudget()}, [3, 4]):
+        result = plan_loading(must_make(loss, profit), **budget)
+        assert [lot.quantity for lot in result.plan.production] == made
+        assert result.termination.reason == TerminationReason.OPTIMAL
+
+
+def test_min_quantities_that_cannot_be_made_are_named():
+    a, b = (
+        Part(n, 4, operations=[Operation(f"T{k}", 2)], min_quantity=1)
+        for k, n in enumerate("AB", 1)
+    )
+    for problem, words in [
+        (must_make(a, b, slots=1), '"A", "B", together'),
+        (must_make(a, replace(b, min_quantity=4), time=7), '"B", even if nothing else'),
+    ]:
+        result = plan_loading(problem)
+        assert (result.plan, result.termination.reason) == (None, TerminationReason.INFEASIBLE)
+        assert words in result.termination.detail
+
+
+def test_min_quantities_against_a_prohibitive_shortage_cost():
+    compared = 0
+    for seed in range(80):
+        problem, budget = random_problem(Random(seed), seed % 2)
+        first = replace(problem.parts[0], demand=math.floor(problem.parts[0].demand))
+        dear = replace(problem, parts=[replace(first, shortage_cost=1e6), *problem.parts[1:]])
+        owed = replace(
+            problem, parts=[replace(first, min_quantity=first.demand), *problem.parts[1:]]
+        )
+        expected, result = best_objective(dear, budget), plan_loading(owed, **by_kind(budget))
+        assert (result.plan is None) == (expected < -2000), seed
+        if result.plan:
+            compared += 1
+            assert check(owed, budget, result.plan) == pytest.approx(expected, abs=0.01), seed
+    assert compared > 20

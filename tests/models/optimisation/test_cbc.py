@@ -1,5 +1,7 @@
 import json
 import math
+import subprocess
+import sys
 
 import pytest
 
@@ -44,3 +46,8 @@ def test_a_start_of_negative_value_is_improved_on():
     dear, cheap, other = program.binary(-5), program.binary(-2), program.binary(-2)
     program.at_least([(dear, 3), (cheap, 2), (other, 2)], 2.5)
     assert cbc.solve(program, Clock(30), start={dear: 1}).bound == pytest.approx(-4)
+
+
+def test_cbc_prints_nothing():
+    script = "from robustfab_models.loading.warm_up import warm_up; warm_up(); print('done')"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "done\n"

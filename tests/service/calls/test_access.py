@@ -3,10 +3,14 @@
 import contextlib
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import grpc
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519
 from grpc_health.v1.health_pb2 import HealthCheckRequest
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
@@ -189,3 +193,22 @@ def test_an_unsafe_or_broken_start_is_one_clear_line(keys, flags, words):
 def test_a_token_does_not_leave_loopback_in_the_clear():
     with pytest.raises(ValueError, match="in the clear"):
         Client("plant.invalid:50051", token=TOKENS["mes"])
+
+
+@pytest.mark.parametrize("kind", ["Ed25519", "P-521"])
+def test_a_certificate_that_no_client_accepts_is_refused_at_the_start(tmp_path, kind):
+    is_edwards = kind == "Ed25519"
+    key = (
+        ed25519.Ed25519PrivateKey.generate()
+        if is_edwards
+        else ec.generate_private_key(ec.SECP521R1())
+    )
+    name, now = x509.Name([]), datetime.now(UTC)
+    unsigned = x509.CertificateBuilder(name, name, key.public_key(), 1, now, now + timedelta(1))
+    certificate = unsigned.sign(key, None if is_edwards else hashes.SHA512())
+    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
+    (both := tmp_path / "both.pem").write_bytes(certificate.public_bytes(pem) + secret)
+    server = Server(tmp_path, "--tls-cert", both, "--tls-key", both)
+    assert server.process.wait(60) == 1
+    assert f"type {kind}. Use RSA" in server.log.read_text()

@@ -22,12 +22,12 @@ _HEAVIEST = 1e4
 _SHIFT = 1e3
 # A batch right on the limit must not be lost to those tolerances. What the slack lets in wrongly
 # is caught when the batch is checked.
-_SLACK = 3e-4
+_SLACK = 1e-4 * math.pi
 
 
 class Formulation:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, *, looser: bool = False) -> None:
+        self._instance, self._slack = instance, _SLACK * (10 if looser else 1)
         self.program = Program()
         self.weight_unit = float(instance.weights.max()) / _HEAVIEST
         self._by_tool = np.argsort(instance.need_tools, kind="stable")
@@ -71,4 +71,4 @@ class Formulation:
             orders, extras = instance.need_orders[needs], instance.need_deviations[needs] / unit
             terms = list(zip(orders.tolist(), extras.tolist(), strict=True))
             time += add_protection(self.program, terms, instance.gammas[tool], level)
-        self.program.at_most(time, _SHIFT + _SLACK)
+        self.program.at_most(time, _SHIFT + self._slack)

@@ -17,7 +17,7 @@ from robustfab_models.batching.solver.search import Search
 from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
 from robustfab_models.clock import Clock
 from robustfab_models.options import Options
-from robustfab_models.termination import Limit, VerificationError
+from robustfab_models.termination import Limit, VerificationError, blame_solver
 
 _FEW_ORDERS = 16
 
@@ -75,7 +75,7 @@ def _optimise(incumbent: BestBatch, clock: Clock) -> Limit:
     if incumbent.open and instance.order_count > _FEW_ORDERS and not clock.expired:
         solve_by_enumeration(incumbent)
     if incumbent.open and _try_for_proof(incumbent, search, clock):
-        return Limit.SOLVER
+        return blame_solver(incumbent.value, incumbent.bound)
     while incumbent.open and not clock.expired:
         search.play_round(clock)
     return Limit.TIME

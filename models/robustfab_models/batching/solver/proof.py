@@ -9,9 +9,11 @@ from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import Instance
 from robustfab_models.clock import Clock
 from robustfab_models.optimisation import cbc
+from robustfab_models.optimisation.program import Program
 
 # Beyond this CBC needs more memory than a worker should have, and gets nowhere.
 _MOST_NEEDS = 60_000
+_QUICK_SECONDS = 0.1
 
 
 def seconds_to_relax(instance: Instance) -> float:
@@ -46,7 +48,17 @@ class Prover:
 
     def rule_out(self, weight: float, clock: Clock) -> bool:
         """Look for a batch of more than this weight. Returns whether CBC ran to its end."""
-        incumbent, program = self._incumbent, self._formulation.program
+        incumbent, first_run = self._incumbent, clock.share(1)
+        bound = self._branch_and_cut(self._formulation.program, weight, clock)
+        if bound < math.inf and first_run.elapsed < _QUICK_SECONDS:
+            # A batch that just misses the shift can mislead CBC, but not at two lengths at once.
+            looser = Formulation(incumbent.instance, looser=True).program
+            bound = max(bound, self._branch_and_cut(looser, max(weight, incumbent.value), clock))
+        incumbent.claim(bound)
+        return bound < math.inf
+
+    def _branch_and_cut(self, program: Program, weight: float, clock: Clock) -> float:
+        incumbent = self._incumbent
         unit = self._formulation.weight_unit
         while True:
             outcome = cbc.solve(
@@ -66,8 +78,7 @@ class Prover:
                     orders = np.flatnonzero(found).tolist()
                     program.at_most([(order, 1.0) for order in orders], len(orders) - 1)
                     continue
-            incumbent.claim(outcome.bound * unit)
-            return outcome.finished
+            return outcome.bound * unit
 
     def tighten(self, clock: Clock) -> None:
         """Rule out ever lower weights.

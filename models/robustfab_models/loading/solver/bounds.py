@@ -12,11 +12,20 @@ from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.optimisation import cbc
 
 
+def bound_without_limits(instance: Instance) -> float:
+    """On the objective itself: as if every part could be made in its best period."""
+    margins = instance.profits - instance.holding_costs.min(axis=0)
+    each = np.maximum(margins, -instance.shortage_costs)
+    return math.fsum(
+        each * instance.wanted - instance.shortage_costs * instance.missing(instance.wanted[None])
+    )
+
+
 def time_bound(instance: Instance, most: Floats) -> float:
     """As if the shop were one machine in one long period, and nothing went wrong."""
     times = instance.by_part(instance.need_times[None, :])[0]
     pieces = np.minimum(most.sum(axis=0), instance.wanted)
-    gains = np.where(most > 0, instance.gains, 0).max(axis=0)
+    gains = np.where(most > 0, instance.gains, 0).max(axis=0, initial=0)
     best_first = np.argsort(
         -np.divide(gains, times, out=np.full_like(gains, np.inf), where=times > 0)
     )

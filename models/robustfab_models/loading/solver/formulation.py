@@ -1,7 +1,7 @@
 """Loading as a mixed-integer program.
 
     max  sum_it g_it x_it                     g = profit + shortage cost - holding cost
-    sum_t x_it <= D_i
+    least_i <= sum_t x_it <= D_i
     sum_i O_ij x_it + protection_jt <= sum_m p_jmt
     sum_j p_jmt <= A_mt;        p_jmt <= min(A_mt, the most work of j) L_jmt
     sum_j k_j L_jmt <= K_m;     sum_m L_jmt <= copies_j
@@ -25,7 +25,7 @@ from robustfab_models.optimisation.program import Program, Terms, combined
 from robustfab_models.uncertainty.protection import add_protection
 
 # CBC's tolerances are absolute, near 1e-7. Against these sizes they are below our own.
-_GREATEST_GAIN = 1e4
+_GREATEST_GAIN = 1e6
 _PERIOD = 1e3
 _LOT = 1e3
 _LARGEST = 60_000
@@ -55,7 +55,7 @@ class Formulation:
         self._repeats = np.ones(instance.shape[0]) if repeats is None else repeats
         self._most = most = np.where(instance.lacks_tools(mounts), 0.0, most)
         self._units = np.ones_like(most) if instance.whole_pieces else most / _LOT
-        self.gain_unit = float((instance.gains * most).max(initial=0)) / _GREATEST_GAIN or 1.0
+        self.gain_unit = float(abs(instance.gains * most).max(initial=0)) / _GREATEST_GAIN or 1.0
         self._quantities: dict[tuple[int, int], int] = {}
         self._mounts: dict[tuple[int, int, int], int] = {}
         self._slowed: dict[tuple[int, int, float], int] = {}
@@ -80,6 +80,8 @@ class Formulation:
                 made.append((quantity, unit / scale))
             if self._most[:, part].sum() > instance.wanted[part]:
                 program.at_most(made, instance.wanted[part] / scale)
+            if instance.owed[part]:
+                program.at_least(made, instance.owed[part] / scale)
 
     def _load_period(self, period: int, mounts: Mask) -> None:
         instance, program = self._instance, self.program

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, Mask, common_step, group_starts, group_sums
+from robustfab_models.arrays import Floats, Ints, Mask, common_step, group_starts, group_sums, tidy
 from robustfab_models.loading.problem import (
     AnyBudget,
     LoadingBudget,
@@ -16,7 +16,7 @@ from robustfab_models.loading.problem import (
     WorkpieceBudget,
 )
 from robustfab_models.shop import limit_of, tool_ids
-from robustfab_models.tolerance import stretched
+from robustfab_models.tolerance import TOLERANCE, stretched
 from robustfab_models.uncertainty.protection import worst_shares
 from robustfab_models.underflow import rounded_down, rounded_up
 
@@ -43,6 +43,7 @@ class Instance:
     available_times: Floats  # by period and machine
     gammas: Floats  # by period and tool; or, with whole pieces, by period and need
     whole_pieces: bool
+    min_quantities: Floats
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -57,6 +58,12 @@ class Instance:
     def wanted(self) -> Floats:
         """The most pieces of each part that may be made."""
         return np.floor(self.demands * stretched(1)) if self.whole_pieces else self.demands
+
+    @cached_property
+    def owed(self) -> Floats:
+        """The fewest pieces of each part that must be made."""
+        least = self.min_quantities
+        return np.ceil(least * (1 - TOLERANCE)) if self.whole_pieces else least
 
     @cached_property
     def gains(self) -> Floats:
@@ -83,7 +90,8 @@ class Instance:
     @cached_property
     def gain_step(self) -> float:
         """Every plan's gain is a multiple of this. 0 if none is known."""
-        return common_step(self.gains[self.gains > 0]) if self.whole_pieces else 0.0
+        made = (self.gains > 0) | ((self.gains < 0) & (self.owed > 0))
+        return common_step(abs(self.gains[made])) if self.whole_pieces else 0.0
 
     @cached_property
     def equal_periods(self) -> list[list[int]]:
@@ -101,6 +109,22 @@ class Instance:
 
     def gain(self, quantities: Floats) -> float:
         return float((self.gains * quantities).sum())
+
+    def missing(self, quantities: Floats) -> Floats:
+        missing = tidy(self.demands - quantities.sum(axis=0), self.demands)
+        return np.where(missing > TOLERANCE * self.demands, missing, 0.0)
+
+    def objective(self, quantities: Floats) -> tuple[float, float]:
+        """The objective, and the sum of its terms. Beside a huge shortage cost that is not paid,
+        this is far finer than the gain."""
+        revenue = float((self.profits * quantities).sum())
+        costs = (self.holding_costs * quantities).sum() + self.shortage_costs @ self.missing(
+            quantities
+        )
+        return revenue - float(costs), revenue + float(costs)
+
+    def makes_what_is_owed(self, quantities: Floats) -> bool:
+        return bool((quantities.sum(axis=0) * stretched(1) >= self.owed).all())
 
     def by_tool(self, values: Floats) -> Floats:
         """Sums from period and need to period and tool."""
@@ -146,6 +170,7 @@ class Instance:
         return bool(
             (quantities >= 0).all()
             and (quantities.sum(axis=0) <= self.demands * stretched(1)).all()
+            and self.makes_what_is_owed(quantities)
             and not (self.whole_pieces and (quantities % 1).any())
             and self.allows(loads > 0)
             and (loads >= 0).all()
@@ -195,6 +220,7 @@ def instance_of(problem: LoadingProblem, budget: AnyBudget) -> Instance:
         available_times=by_period([machine.available_times for machine in problem.machines]),
         gammas=np.zeros((periods, len(numbers))),
         whole_pieces=False,
+        min_quantities=rounded_down([part.min_quantity for part in parts]),
     )
     return with_budget(nominal, problem, budget)
 

@@ -1,13 +1,18 @@
 """Finding the best plan of an instance, and a bound on it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from robustfab_models.arrays import Floats
 from robustfab_models.clock import Clock
-from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, time_bound
+from robustfab_models.loading.solver.bounds import (
+    bound_without_limits,
+    linear_bound,
+    pooled_bound,
+    time_bound,
+)
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.reduction import most_pieces
@@ -16,7 +21,8 @@ from robustfab_models.loading.solver.search import Search, best_quantities
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.incumbent import Incumbent
 from robustfab_models.options import Options
-from robustfab_models.termination import Limit, VerificationError
+from robustfab_models.termination import Limit, VerificationError, blame_solver
+from robustfab_models.tolerance import TOLERANCE, stretched
 
 # Rounds with no gain, after which the search hands over to CBC. A small shop takes fewer.
 _PATIENCE = 80
@@ -24,10 +30,17 @@ _PATIENCE = 80
 _SECONDS_PER_CHOICE = 0.02
 
 
-class Choice(NamedTuple):
-    """A plan that holds, a bound on any plan's gain, and what to blame for a gap."""
+# A shortage cost this many times all the lesser sums together says "must make".
+_PROHIBITIVE = 100.0
 
-    schedule: Schedule
+
+class Choice(NamedTuple):
+    """A plan that holds, a bound on any plan's objective, and what to blame for a gap.
+
+    With no plan, a bound of minus infinity says that there is none.
+    """
+
+    schedule: Schedule | None
     bound: float
     limit: Limit
 
@@ -39,90 +52,163 @@ def best_schedule(
     hint: Schedule | None = None,
     bound: float = math.inf,
 ) -> Choice:
-    """`hint` is a plan for the same problem under another budget, and `bound` one that is known."""
-    solve = _Optimiser(instance, most_pieces(instance), bound, clock, options)
-    limit = solve.run(hint)
-    schedule = solve.incumbent.plan
-    if not instance.holds(schedule.quantities, schedule.loads):
+    """`hint` is a plan for the same problem under another budget, and `bound` one that is known.
+
+    Beside a prohibitive shortage cost, a solver would not see the profits. So such costs are
+    capped. That can only raise the optimum, so bounds still hold; and a plan that does not fall
+    short of those parts is worth the same under the true costs. Else the cap is raised.
+    """
+    first = _owed_pieces(instance, clock, options) if instance.owed.any() else None
+    if first and not first.schedule:
+        return first
+    start = (first and first.schedule) or idle(instance)
+    incumbent = _starting_from(start, instance, options)
+    incumbent.claim(bound)
+    cap = _first_cap(instance)
+    while True:
+        costs = np.minimum(instance.shortage_costs, cap / np.maximum(instance.demands, 1e-50))
+        is_capped = costs < instance.shortage_costs
+        solve = _Optimiser(replace(instance, shortage_costs=costs), incumbent.plan, options)
+        solve.incumbent.claim(math.inf if is_capped.any() else incumbent.bound)
+        limit = solve.run(clock.share(0.6 if is_capped.any() else 1), hint)
+        plan = solve.incumbent.plan
+        incumbent.improve(plan, *instance.objective(plan.quantities))
+        incumbent.claim(solve.incumbent.bound)
+        is_short = instance.missing(plan.quantities)[is_capped].any()
+        if not (incumbent.open and is_capped.any()) or clock.nearly_expired:
+            break
+        if not is_short and limit != Limit.TIME:
+            break
+        cap, hint = cap * (1000 if is_short else 1), None
+    if not instance.holds(incumbent.plan.quantities, incumbent.plan.loads):
         raise VerificationError("the loading plan does not hold")
-    return Choice(schedule, solve.incumbent.bound, limit)
+    return Choice(incumbent.plan, incumbent.bound, limit)
+
+
+def _first_cap(instance: Instance) -> float:
+    """The most that falling short of a whole part may cost at first."""
+    lesser = float((instance.profits + instance.holding_costs.max(axis=0)) @ instance.demands)
+    for stake in np.sort(instance.shortage_costs * instance.demands).tolist():
+        if stake > _PROHIBITIVE * lesser > 0:
+            return _PROHIBITIVE * lesser
+        lesser += stake
+    return math.inf
+
+
+def _owed_pieces(instance: Instance, clock: Clock, options: Options) -> Choice:
+    """A plan that makes the parts' least quantities, and nothing else."""
+    owed, nothing = instance.owed, np.zeros_like(instance.owed)
+    if (most_pieces(instance).sum(axis=0) * stretched(1) < owed).any():
+        return Choice(None, -math.inf, Limit.TIME)
+    # Each part that is made in full is worth 1.
+    shares = replace(
+        instance,
+        demands=owed,
+        profits=np.divide(1, owed, out=nothing.copy(), where=owed > 0),
+        shortage_costs=nothing,
+        holding_costs=np.zeros_like(instance.holding_costs),
+        min_quantities=nothing,
+    )
+    solve = _Optimiser(shares, idle(shares), replace(options, relative_gap=0))
+    parts = np.count_nonzero(owed)
+    limit = solve.run(clock.share(0.9), None, give_up_below=parts * (1 - TOLERANCE))
+    if instance.makes_what_is_owed(solve.incumbent.plan.quantities):
+        return Choice(solve.incumbent.plan, math.inf, limit)
+    is_proven = solve.incumbent.bound < parts * (1 - TOLERANCE)
+    return Choice(None, -math.inf if is_proven else math.inf, limit)
+
+
+def _starting_from(start: Schedule, instance: Instance, options: Options) -> Incumbent[Schedule]:
+    objective, size = instance.objective(start.quantities)
+    start = start._replace(gain=instance.gain(start.quantities))
+    return Incumbent(start, objective, options, instance.gain_step, size)
 
 
 class _Optimiser:
-    def __init__(
-        self, instance: Instance, most: Floats, bound: float, clock: Clock, options: Options
-    ) -> None:
-        self._instance, self._most, self._clock, self._options = instance, most, clock, options
-        nothing, step = idle(instance), instance.gain_step
-        self.incumbent = Incumbent(nothing, 0.0, options, step, instance.idle_objective)
+    def __init__(self, instance: Instance, start: Schedule, options: Options) -> None:
+        self._instance, self._options = instance, options
+        self._most = most = most_pieces(instance)
+        self.incumbent = _starting_from(start, instance, options)
         loosest = time_bound(instance, most)
-        self.incumbent.claim(bound)
-        self.incumbent.claim(loosest)
+        self._claim(loosest)
+        self.incumbent.claim(bound_without_limits(instance))
         self.search = Search(instance, most, self.incumbent, loosest)
         self._useful = instance.mountable & (instance.worst_case_work(most) > 0)[:, :, None]
         self._all_fit = instance.allows(self._useful)
+        self._give_up_below = -math.inf
 
-    def run(self, hint: Schedule | None) -> Limit:
+    @property
+    def _open(self) -> bool:
+        return self.incumbent.open and self.incumbent.bound >= self._give_up_below
+
+    def _claim(self, gain: float) -> None:
+        idle = self._instance.idle_objective
+        if math.isfinite(gain):
+            self.incumbent.claim(gain + idle + 1e-14 * (abs(gain) + abs(idle)))
+
+    def run(self, clock: Clock, hint: Schedule | None, give_up_below: float = -math.inf) -> Limit:
         """Cheap ways first. Each step is passed over once there is a proof."""
-        instance, most, clock, search = self._instance, self._most, self._clock, self.search
+        instance, most, search = self._instance, self._most, self.search
+        self._give_up_below = give_up_below
         build = seconds_to_relax(instance, most, self._useful)
         linear = self._all_fit and not instance.whole_pieces
-        if self.incumbent.open:
+        if self._open and not search.best.quantities.any():
             search.construct(clock.share(0.7))
-        if self.incumbent.open and linear and clock.remaining > 2 * build:
-            self._call_cbc(clock.share(0.8))
-        if self.incumbent.open and hint:
+        may_solve = self._open and linear and clock.remaining > 2 * build
+        if may_solve and self._call_cbc(clock.share(0.8)) and self._is_nearly_closed():
+            return Limit.PRECISION
+        if self._open and hint:
             search.offer(best_quantities(instance, most, hint.quantities, hint.loads > 0, clock))
-        if self.incumbent.open and clock.remaining > 2 * search.overhead:
+        if self._open and clock.remaining > 2 * search.overhead:
             search.play_round(clock.share(0.5))
-        if self.incumbent.open:
-            self._bound_linearly()
-        if (
-            self.incumbent.open
-            and not linear
-            and clock.remaining > 3 * build
-            and self._try_for_proof()
-        ):
-            return Limit.SOLVER
-        while self.incumbent.open and clock.remaining > search.overhead:
+        if self._open:
+            self._bound_linearly(clock)
+        if self._open and not linear and clock.remaining > 3 * build and self._try_for_proof(clock):
+            return Limit.PRECISION if self._is_nearly_closed() else Limit.SOLVER
+        while self._open and clock.remaining > search.overhead:
             search.play_round(clock)
         return Limit.TIME
 
-    def _bound_linearly(self) -> None:
-        quick = self._clock.share(0.6)
-        self.incumbent.claim(linear_bound(self._instance, self._most, quick, ties=False))
-        if self.incumbent.open and not self._all_fit and self._clock.remaining > 20 * quick.elapsed:
-            tight = self._clock.share(0.3)
-            self.incumbent.claim(linear_bound(self._instance, self._most, tight, ties=True))
+    def _is_nearly_closed(self) -> bool:
+        gain, left = self.search.best.gain, self.incumbent.bound - self.incumbent.value
+        return blame_solver(gain, gain + left) == Limit.PRECISION
 
-    def _try_for_proof(self) -> bool:
+    def _bound_linearly(self, clock: Clock) -> None:
+        quick = clock.share(0.6)
+        self._claim(linear_bound(self._instance, self._most, quick, ties=False))
+        if self._open and not self._all_fit and clock.remaining > 20 * quick.elapsed:
+            tight = clock.share(0.3)
+            self._claim(linear_bound(self._instance, self._most, tight, ties=True))
+
+    def _try_for_proof(self, clock: Clock) -> bool:
         """Returns whether CBC ran to its end."""
-        instance, clock, search = self._instance, self._clock, self.search
+        instance, search = self._instance, self.search
         choices = 0 if self._all_fit else np.count_nonzero(self._useful)
         if clock.remaining < choices * _SECONDS_PER_CHOICE:
             return False
         # The better the plan to beat, the sooner CBC is done.
         head_start = clock.share(0.25)
         patience = min(2 + max(choices, np.count_nonzero(self._most)) // 2, _PATIENCE)
-        while self.incumbent.open and search.stalled < patience and not head_start.expired:
+        while self._open and search.stalled < patience and not head_start.expired:
             search.play_round(clock)
         proving = clock.share(0.8)
-        if self.incumbent.open:
+        if self._open:
             pooling = proving if choices else proving.share(0.3)
             bound = pooled_bound(
-                instance, self._most, self.incumbent.value, pooling, all_fit=not choices
+                instance, self._most, self.search.best.gain, pooling, all_fit=not choices
             )
-            self.incumbent.claim(math.inf if bound is None else bound)
-        return self.incumbent.open and not proving.nearly_expired and self._call_cbc(proving)
+            self._claim(math.inf if bound is None else bound)
+        return self._open and not proving.nearly_expired and self._call_cbc(proving)
 
     def _call_cbc(self, clock: Clock) -> bool:
         """Returns whether it ran to its end."""
-        instance, most, gain = self._instance, self._most, self.incumbent.value
+        instance, most, gain = self._instance, self._most, self.search.best.gain
         formulation = Formulation(instance, most, self._useful, settled=self._all_fit)
         if instance.whole_pieces:
             formulation.order_equal_periods()
         # CBC's gap is relative to the gain, and the caller's to the objective.
-        scale = min(abs(gain + instance.idle_objective) / self.incumbent.bound, 1.0)
+        most_gain = abs(self.incumbent.bound - instance.idle_objective)
+        scale = min(abs(self.incumbent.value) / most_gain, 1.0) if most_gain else 1.0
         outcome = cbc.solve(
             formulation.program,
             clock,
@@ -131,11 +217,13 @@ class _Optimiser:
             to_beat=gain / formulation.gain_unit,
             step=instance.gain_step / formulation.gain_unit,
         )
-        self.incumbent.claim(outcome.bound * formulation.gain_unit)
+        self._claim(outcome.bound * formulation.gain_unit)
         if outcome.values is not None:
             quantities = formulation.quantities(outcome.values)
             mounts = self._useful if self._all_fit else formulation.mounts(outcome.values)
             self.search.offer(repair(instance, most, quantities, mounts))
-            if self.incumbent.open:
-                self.search.offer(best_quantities(instance, most, quantities, mounts, self._clock))
+            if self._open:
+                self.search.offer(
+                    best_quantities(instance, most, quantities, mounts, Clock(1 + clock.remaining))
+                )
         return outcome.finished

@@ -86,5 +86,5 @@ def _pack_the_rest(sizes: Ints, need_starts: Ints, magazines: Floats, fit: Mask)
 
 def most_pieces(instance: Instance) -> Floats:
     """A bound on each quantity in some best plan, by period and part."""
-    useful = (instance.gains > 0) & tools_fit(instance)
+    useful = ((instance.gains > 0) | (instance.owed > 0)) & tools_fit(instance)
     return np.where(useful, np.minimum(pieces_in_time(instance), instance.wanted), 0.0)

@@ -9,11 +9,12 @@ from robustfab_models.loading.solver.construction import construct
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
 from robustfab_models.loading.solver.magazines import fitted
-from robustfab_models.loading.solver.repair import Schedule, idle, repair
+from robustfab_models.loading.solver.repair import Schedule, repair
 from robustfab_models.loading.solver.search_state import state_of
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.annealing import Run, length_of
 from robustfab_models.optimisation.incumbent import Incumbent
+from robustfab_models.tolerance import TOLERANCE
 
 
 def best_quantities(
@@ -32,7 +33,7 @@ def best_quantities(
 
 
 class Search:
-    """Rounds of annealing: some from nothing, and the others from the best plan."""
+    """Rounds of annealing: some from the first plan, and the others from the best plan."""
 
     def __init__(
         self, instance: Instance, most: Floats, incumbent: Incumbent[Schedule], bound: float
@@ -40,7 +41,7 @@ class Search:
         self._instance, self._most, self._bound = instance, most, bound
         self._random = np.random.default_rng(incumbent.options.seed)
         self._wishes = instance.worst_case_work(most)
-        self._incumbent = incumbent
+        self._incumbent, self._start = incumbent, incumbent.plan
         self.rounds = 0
         self.stalled = 0
         self.overhead = 0.0
@@ -51,13 +52,20 @@ class Search:
         return self._incumbent.plan
 
     def offer(self, plan: Schedule) -> None:
-        if plan.gain > self.best.gain * (1 + 1e-9):
-            self.stalled = 0
-        self._incumbent.improve(plan, plan.gain)
+        if self._instance.makes_what_is_owed(plan.quantities):
+            objective, size = self._instance.objective(plan.quantities)
+            if objective > self._incumbent.value + TOLERANCE * size:
+                self.stalled = 0
+            self._incumbent.improve(plan, objective, size)
+
+    @property
+    def _scale(self) -> float:
+        """About what a good plan gains."""
+        return (self.best.gain if self.best.gain > 0 else self._bound) or 1.0
 
     def construct(self, clock: Clock) -> None:
-        instance, most, nothing = self._instance, self._most, idle(self._instance)
-        state = state_of(instance, most, nothing.quantities, nothing.loads > 0)
+        instance, most, start = self._instance, self._most, self._start
+        state = state_of(instance, most, start.quantities, start.loads > 0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             rates = np.where(most > 0, instance.gains / instance.by_part(instance.piece_times), 0)
         parts = np.argsort(-rates.max(axis=0), kind="stable")
@@ -69,7 +77,7 @@ class Search:
     def play_round(self, clock: Clock) -> None:
         instance, most = self._instance, self._most
         afresh = most.size < 5000 if self.rounds < 2 else self._random.random() < 0.6
-        start = idle(instance) if afresh else self.best
+        start = self._start if afresh else self.best
         state = state_of(instance, most, start.quantities, start.loads > 0)
         seed_kernels(int(self._random.integers(2**31)))
         anneal(state, self._prices(afresh), self._run(afresh, clock.share(0.8)))
@@ -82,7 +90,7 @@ class Search:
         """Temperatures are of the order of what a lot gains."""
         most = self._most
         made = np.count_nonzero(self.best.quantities) or np.count_nonzero(most.any(axis=0))
-        lot = float((self.best.gain or self._bound) / made)
+        lot = self._scale / max(int(made), 1)
         # With too few steps to cool down in, a plan must not be heated.
         warmth = 0.1 * self._luck() * min(1.0, 2000 / most.size)
         hot, cold = (0.45, 0.01) if afresh else (warmth, warmth / 10)
@@ -92,7 +100,7 @@ class Search:
 
     def _prices(self, afresh: bool) -> Prices:
         """They are of the order of what the best plan gains from a unit of time and from a slot."""
-        instance, gain = self._instance, self.best.gain or self._bound
+        instance, gain = self._instance, self._scale
         working = instance.available_times > 0
         slots = (working * np.minimum(instance.magazine_slots, instance.tool_slots.sum())).sum()
         time = self.best.loads.sum() or instance.available_times.sum() or 1.0

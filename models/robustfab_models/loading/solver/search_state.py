@@ -15,6 +15,7 @@ _QUANTITY, _WORK, _MOUNT = range(3)
 class SearchState(NamedTuple):
     most: Floats
     gains: Floats
+    most_short: Floats
     need_starts: Ints
     need_parts: Ints
     need_tools: Ints
@@ -54,6 +55,7 @@ def state_of(instance: Instance, most: Floats, quantities: Floats, mounts: Mask)
     return SearchState(
         most,
         instance.gains,
+        np.where(instance.owed > 0, instance.wanted - instance.owed, np.inf),
         instance.need_starts,
         instance.need_parts,
         instance.need_tools,
@@ -221,6 +223,8 @@ def move(state: SearchState, part: int, source: int, target: int, share: float) 
     amount = state.quantities[source, part]
     if target < len(state.touched):
         amount = min(amount, state.most[target, part] - state.quantities[target, part])
+    else:
+        amount = min(amount, state.most_short[part] - state.quantities[target, part])
     amount = np.ceil(share * amount) if state.whole_pieces else share * amount
     if amount <= 0 or 2 * state.changes[0, 0] > len(state.changes):
         return False

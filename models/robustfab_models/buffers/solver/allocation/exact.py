@@ -53,9 +53,11 @@ def affordable(line: Instance, pattern: Ints, cost: float, clock: Clock) -> Ints
     return None if math.isfinite(search.state[_CEILING]) else search.best
 
 
-def fastest(line: Instance, pattern: Ints, cost: float, clock: Clock) -> Allocation:
+def fastest(
+    line: Instance, pattern: Ints, cost: float, clock: Clock, start: Ints | None = None
+) -> Allocation:
     """The cheapest design of least makespan within the cost. The smallest must be within it."""
-    design = spent(line, pattern, line.smallest, cost, clock)
+    design = spent(line, pattern, line.smallest if start is None else start, cost, clock)
     shorter = makespan(line, pattern, design) * (1 - TOLERANCE)
     search = new_search(line._replace(limit=shorter), pattern[None], stretched(cost), clock.end)
     search.best[:] = design

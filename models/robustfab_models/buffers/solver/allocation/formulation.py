@@ -8,6 +8,7 @@ In the time-buffer LP the lift is a time s_jk. In the MILP it is M y_jk, for a b
 says that the slot exists. The pattern can be binaries too. Times are scaled to the horizon.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -20,7 +21,7 @@ from robustfab_models.optimisation.program import Program, Terms
 
 _HORIZON = 1e3
 # A design right on the target must not be lost to CBC's tolerances. Answers are checked.
-_SLACK = 1e-5
+_SLACK = 1e-5 * math.e
 _NOISE = 1e-7
 
 

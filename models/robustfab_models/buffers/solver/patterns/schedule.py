@@ -18,6 +18,7 @@ from robustfab_models.buffers.solver.patterns.recorder import Recorder
 from robustfab_models.buffers.solver.patterns.rounds import Rounds
 from robustfab_models.clock import Clock
 from robustfab_models.termination import Limit
+from robustfab_models.tolerance import TOLERANCE
 
 _MILP_ROUND = 9
 
@@ -25,6 +26,7 @@ _MILP_ROUND = 9
 _MILP_ROWS = 3_000
 
 
+_SECOND_TARGET = 1 + 1e-6
 _MILP_SECONDS = 20.0
 
 
@@ -102,13 +104,16 @@ class Schedule:
             return
         clock = Clock(min(_MILP_SECONDS, 0.3 * recorder.clock.remaining))
         start = (lower.design.array, lower.pattern.array) if lower else None
-        answer = programs.cheapest_by_milp(line, clock, start)
-        if answer.design is not None:
-            recorder.offer(answer.pattern)
-        # A bound that a witness contradicts is dropped.
-        least = math.inf if findings.lower is None else findings.lower.cost
-        if answer.optimum is not None and math.isclose(answer.optimum, least, rel_tol=1e-7):
-            findings.floor = least
+        # A design that just misses the target can mislead CBC, but not at two targets at once.
+        for limit in (line.limit, line.limit * _SECOND_TARGET):
+            answer = programs.cheapest_by_milp(line._replace(limit=limit), clock, start)
+            if answer.design is not None:
+                recorder.offer(answer.pattern)
+            # A bound that a witness contradicts is dropped.
+            least = math.inf if findings.lower is None else findings.lower.cost
+            if answer.optimum is None or not math.isclose(answer.optimum, least, rel_tol=TOLERANCE):
+                return
+        findings.floor = least
 
     def _limit_reached(self) -> Limit | None:
         findings, search = self._findings, self._search

@@ -1,0 +1,81 @@
+"""Reading back the tables of a plan that a command wrote, and that a planner may have edited."""
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from robustfab_client.files.answers import Answers
+from robustfab_client.files.findings import CellError, Findings
+from robustfab_client.files.grids.cells import Cell, as_text
+from robustfab_client.files.grids.sheets import open_sheets
+from robustfab_client.files.records.columns import Column, Source
+from robustfab_client.files.records.values import as_id
+from robustfab_client.files.records.vocabulary import Heading
+
+_GUARDED = re.compile(r"^'(?=[\t\r]|\s*[-=+@])")
+
+
+class WrittenTable:
+    def __init__(self, columns: Mapping[str, Column]) -> None:
+        self._columns = columns
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def ids(self, name: str, *, optional: bool = False) -> list[str]:
+        is_csv = self._columns[name].source.sheet is None
+
+        def as_written(cell: Cell) -> str:
+            return _GUARDED.sub("", as_id(cell)) if is_csv else as_id(cell)
+
+        self._check_filled(name, optional=optional)
+        return [one or "" for one in self._columns[name].read(as_written, literal=True)]
+
+    def numbers(self, name: str, *, whole: bool = False) -> list[float]:
+        column = self._columns[name]
+
+        def number(cell: Cell) -> float:
+            value, unit = column.amount(cell)
+            if unit or value < 0 or (whole and not (value.is_integer() and 1 <= value < 2**31)):
+                raise CellError("must be a whole number from 1" if whole else "must be a number")
+            return value
+
+        self._check_filled(name, optional=False)
+        return [one or 0 for one in column.read(number, literal=True)]
+
+    def _check_filled(self, name: str, *, optional: bool) -> None:
+        column = self._columns[name]
+        for index, cell in enumerate(column.cells):
+            if cell == "" and not optional:
+                column.fault(index, f"the {name} is missing")
+
+
+def read_written_tables(
+    path: Path, wanted: Mapping[str, Collection[str]], findings: Findings
+) -> dict[str, WrittenTable]:
+    """`wanted` has the columns that each table needs. In CSV, the column "table" names it."""
+    findings = findings.about(str(path))
+    tables = {}
+    for sheet in open_sheets(path, None, lambda rows: (len(rows[0][1]) if rows else 0,), findings):
+        grid = sheet.read(None)
+        headers = [as_text(cell).lower() for cell in (grid.rows[0][1] if grid.rows else ())]
+        body = [(number, cells + [""] * len(headers)) for number, cells in grid.rows[1:]]
+        for name, needed in wanted.items():
+            if not set(needed) <= set(headers) or (sheet.name or name).lower() != name:
+                continue
+            stacked = sheet.name is None and "table" in headers
+            rows = [row for row in body if not stacked or row[1][headers.index("table")] == name]
+            about = findings.about(f"{path}, sheet {sheet.name}") if sheet.name else findings
+            source = Source(str(path), sheet.name, Answers(), about, separator=grid.separator)
+            source.rows, places = [number for number, _ in rows], range(len(rows))
+            tables[name] = WrittenTable(
+                {
+                    text: Column(
+                        source, Heading(at, text), None, [*(row[at] for _, row in rows), ""], places
+                    )
+                    for at, text in enumerate(headers)
+                }
+            )
+    for name in [name for name in wanted if name not in tables][:1]:
+        findings.refuse(f'there is no table "{name}" with the columns {", ".join(wanted[name])}')
+    return tables

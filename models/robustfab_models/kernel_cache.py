@@ -1,0 +1,126 @@
+"""Where compiled kernels are kept, and when they are stale.
+
+numba's own cache looks only at a kernel's own file, though the kernels that it calls are compiled
+into it. It also cannot read a folder that it cannot write to, and fails if it finds none.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import re
+import stat
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba.core import caching
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from robustfab_models([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@functools.cache
+def _folders() -> list[Path]:
+    """In the order in which they are tried."""
+    given = os.environ.get("NUMBA_CACHE_DIR")
+    folders = [Path(given)] if given else []
+    folders.append(_PACKAGE / "__pycache__" / "kernels")
+    # A service's user may have no home.
+    with contextlib.suppress(RuntimeError):
+        folders.append(
+            Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "robustfab")
+        )
+    return folders
+
+
+@functools.cache
+def _temporary_folder() -> list[Path]:
+    """The last resort. Kernels are code, so it counts only if nobody else can write to it."""
+    with contextlib.suppress(OSError):
+        folder = Path(tempfile.gettempdir(), f"robustfab-kernels-{os.getuid()}")
+        if not any(map(_is_writable, _folders())):
+            folder.mkdir(0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return [folder]
+    return []
+
+
+def _is_writable(folder: Path) -> bool:
+    existing = (one for one in (folder, *folder.parents) if os.access(one, os.F_OK))
+    return os.access(next(existing), os.W_OK)
+
+
+@functools.cache
+def _imported_by(file: Path) -> list[Path]:
+    found = []
+    for module, names in _IMPORT.findall(file.read_text("utf-8")):
+        base = _PACKAGE.joinpath(*module.split("."))
+        found += [
+            base.with_suffix(".py"),
+            *(base / f"{name}.py" for name in re.findall(r"\w+", names)),
+        ]
+    return [one for one in found if one.is_file()]
+
+
+@functools.cache
+def _digest(file: Path) -> bytes:
+    """Of the file, and of every file of ours that it imports, however indirectly."""
+    files, pending = {file}, [file]
+    while pending:
+        new = set(_imported_by(pending.pop())) - files
+        files |= new
+        pending += new
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(files)))).digest()
+
+
+def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
+    file = Path(function.__code__.co_filename)
+    path = folder / function.__module__.rpartition(".")[0]
+
+    class Locator(caching._CacheLocator):
+        @classmethod
+        def from_function(cls, *_: object) -> "Locator":
+            return cls()
+
+        def get_cache_path(self) -> str:
+            return str(path)
+
+        def get_source_stamp(self) -> bytes:
+            return _digest(file)
+
+        def get_disambiguator(self) -> str:
+            return "kernel"
+
+    class Implementation(caching.CompileResultCacheImpl):
+        _locator_classes = (Locator,)
+
+    class Cache(caching.Cache):
+        _impl_class = Implementation
+
+    return Cache(function)
+
+
+class KernelCache(caching.NullCache):
+    """Reads from the first folder that has the kernel, and writes to the first that it can."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def _caches(self) -> Any:
+        return (_cache_in(one, self._function) for one in _folders() + _temporary_folder())
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        for cache in self._caches():
+            with contextlib.suppress(OSError):
+                if (compiled := cache.load_overload(sig, target_context)) is not None:
+                    return compiled
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        for cache in self._caches():
+            with contextlib.suppress(OSError):
+                cache.save_overload(sig, cres)
+                return

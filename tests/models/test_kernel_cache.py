@@ -1,0 +1,47 @@
+"""In a copy of the package, as after `pip install`."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import robustfab_models
+
+CALLER = """
+from robustfab_models.arrays import kernel
+from robustfab_models.callee import inner
+
+@kernel
+def outer():
+    return inner()
+"""
+CALLEE = "from robustfab_models.arrays import kernel\n@kernel\ndef inner():\n    return {}\n"
+SCRIPT = "from robustfab_models.caller import outer; print(outer(), len(outer.stats.cache_hits))"
+
+
+def installed(folder):
+    package = folder / "robustfab_models"
+    source = Path(robustfab_models.__file__).parent
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "caller.py").write_text(CALLER)
+    (package / "callee.py").write_text(CALLEE.format(1))
+    return package
+
+
+def value_and_hits(folder, **environment):
+    command = [sys.executable, "-B", "-c", SCRIPT]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    package = installed(tmp_path)
+    assert [value_and_hits(tmp_path) for _ in range(2)] == [["1", "0"], ["1", "1"]]
+    (package / "callee.py").write_text(CALLEE.format(2))
+    assert value_and_hits(tmp_path) == ["2", "0"]
+
+
+def test_kernels_run_with_nowhere_to_keep_them(tmp_path):
+    # Not even root can make a folder within a file.
+    (blocker := installed(tmp_path) / "__pycache__").write_text("")
+    nowhere = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(blocker))
+    assert value_and_hits(tmp_path, TMPDIR=str(tmp_path), **nowhere) == ["1", "0"]
