@@ -17,7 +17,7 @@ test: kernels  ## Run the tests, but for the slow ones
 test-slow: kernels  ## Run those: limits, bad messages, other languages, monitoring
 	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
-bench: kernels  ## Measure speed and memory; pass arguments in BENCH="..."
+bench: kernels .venv-ortools  ## Measure speed and memory; pass arguments in BENCH="..."
 	$(BIN)/python -m benchmarks $(BENCH)
 
 lint: $(READY) proto-check  ## Check style, types, imports and the contract
@@ -45,6 +45,11 @@ release-contract: $(READY)  ## At a release: make today's contract the one that 
 lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \
 		--no-annotate pyproject.toml -o requirements.lock
+
+# OR-Tools, a peer in the benchmarks, needs an older protobuf than ours.
+.venv-ortools: | $(READY)
+	$(BIN)/uv venv -q --python $(BIN)/python $@
+	$(BIN)/uv pip install -q --python $@ ortools
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv

@@ -13,6 +13,7 @@ SUITES = [
     "calls",
     "reading",
     "batching",
+    "shifts",
     "loading",
     "folders",
     "workpieces",

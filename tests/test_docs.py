@@ -43,6 +43,14 @@ def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
     assert planned.returncode == 0, planned.stderr
 
 
+def test_the_guide_to_shifts_runs(server, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for block in blocks("docs/shifts.md", "sh"):
+        done = run(*shlex.split(block)[1:], "--server", server.address, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    assert "of the previous plan's" in done.stdout
+
+
 def test_the_worked_example_of_a_budget_is_true():
     page = (ROOT / "docs/models.md").read_text()
     orders = [

@@ -17,6 +17,7 @@ from robustfab_client.flags.help import Command, Group
 from robustfab_client.flags.invocation import BAD_INPUT, flag, with_flag_groups
 from robustfab_client.jobs import commands as jobs
 from robustfab_client.loading import commands as loading
+from robustfab_client.shifts import commands as shifts
 
 app = typer.Typer(
     cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -38,7 +39,8 @@ def _overview(
     """Production plans that survive disruptions."""
 
 
-for panel, model in {"Batching": batching, "Loading": loading, "Buffers": buffers}.items():
+_MODELS = {"Batching": batching, "Shifts": shifts, "Loading": loading, "Buffers": buffers}
+for panel, model in _MODELS.items():
     for command in model.COMMANDS:
         app.command(cls=Command, rich_help_panel=panel)(with_flag_groups(command))
 app.add_typer(jobs.app, name="jobs", rich_help_panel="Jobs")

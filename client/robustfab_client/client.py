@@ -16,6 +16,8 @@ from robustfab.v1 import (
     jobs_pb2_grpc,
     loading_pb2,
     loading_pb2_grpc,
+    shifts_pb2,
+    shifts_pb2_grpc,
 )
 from robustfab_client.connection import Connection, Reply, Tls
 from robustfab_client.errors import NotFoundError
@@ -53,6 +55,7 @@ class Client:
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
         self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
         self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
+        self._shifts = shifts_pb2_grpc.ShiftServiceStub(channel)
         self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
 
     def __enter__(self) -> Self:
@@ -105,6 +108,18 @@ class Client:
     ) -> loading_pb2.SweepLoadingResponse:
         """The best plan under each of several budgets, and what each budget costs."""
         return self._solve(self._loading.SweepLoading, request, timeout)
+
+    def plan_shifts(
+        self, request: shifts_pb2.PlanShiftsRequest, *, timeout: float | None = None
+    ) -> shifts_pb2.PlanShiftsResponse:
+        """Which pieces go on which machine in which shift, and which tools to change."""
+        return self._solve(self._shifts.PlanShifts, request, timeout)
+
+    def evaluate_shifts(
+        self, request: shifts_pb2.EvaluateShiftsRequest, *, timeout: float | None = None
+    ) -> shifts_pb2.EvaluateShiftsResponse:
+        """Whether your own plan of shifts holds, and each run's chance of overrunning."""
+        return self._solve(self._shifts.EvaluateShifts, request, timeout)
 
     def evaluate_line(
         self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None

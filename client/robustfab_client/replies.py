@@ -12,6 +12,7 @@ from robustfab.v1.batching_pb2 import (
     SelectBatchResponse,
 )
 from robustfab.v1.loading_pb2 import PlanLoadingResponse
+from robustfab.v1.shifts_pb2 import PlanShiftsResponse
 from robustfab_client.batching import terminal as batching
 from robustfab_client.batching.sheets import batches_sheets, selection_sheets
 from robustfab_client.buffers import terminal as buffers
@@ -19,6 +20,8 @@ from robustfab_client.files.sheets import Sheet
 from robustfab_client.files.writing import render_sheets
 from robustfab_client.loading import terminal as loading
 from robustfab_client.loading.sheets import loading_sheets
+from robustfab_client.shifts import terminal as shifts
+from robustfab_client.shifts.sheets import shift_sheets
 
 # The view of each reply, and the field of the request that it can use. "" is all of it.
 _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
@@ -29,6 +32,8 @@ _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
     "PlanLoadingResponse": (loading.show_loading, ""),
     "EvaluateLoadingResponse": (loading.show_evaluation, None),
     "SweepLoadingResponse": (loading.show_sweep, None),
+    "PlanShiftsResponse": (shifts.show_plan, None),
+    "EvaluateShiftsResponse": (shifts.show_evaluation, None),
     "EvaluateLineResponse": (buffers.show_line, None),
     "AllocateBuffersResponse": (buffers.show_allocation, None),
     "FindBufferBoundsResponse": (buffers.show_bounds, "line"),
@@ -55,6 +60,8 @@ def _plan_sheets(request: Message, reply: Message) -> tuple[list[Sheet], list[Sh
             return selection_sheets(request.problem, reply)
         case PlanBatchesRequest(), PlanBatchesResponse():
             return batches_sheets(request.problem, reply)
+        case _, PlanShiftsResponse():
+            return shift_sheets(reply)
         case _, PlanLoadingResponse():
             return loading_sheets(reply)
     raise TypeError(f"{type(reply).__name__} is not a plan for {type(request).__name__}")

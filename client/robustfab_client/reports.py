@@ -10,6 +10,7 @@ from robustfab_client.buffers import report as buffers
 from robustfab_client.loading import report as loading
 from robustfab_client.pages import drawing
 from robustfab_client.pages.page import Page
+from robustfab_client.shifts import report as shifts
 
 __all__ = ["render_report"]
 
@@ -21,6 +22,8 @@ _REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
     "PlanLoadingResponse": ("Machine loading", loading.write_loading),
     "EvaluateLoadingResponse": ("Your loading plan", loading.write_evaluation),
     "SweepLoadingResponse": ("The price of robustness", loading.write_sweep),
+    "PlanShiftsResponse": ("The plan of shifts", shifts.write_plan),
+    "EvaluateShiftsResponse": ("Your plan of shifts", shifts.write_evaluation),
     "EvaluateLineResponse": ("How the line runs", buffers.write_line),
     "AllocateBuffersResponse": ("Buffers for known times", buffers.write_allocation),
     "FindBufferBoundsResponse": ("Buffer bounds", buffers.write_bounds),

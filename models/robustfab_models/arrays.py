@@ -46,6 +46,11 @@ def step_kernel(function: Function) -> Function:
     return _compiled(function, no_cpython_wrapper=True, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A step kernel that is built into its callers. A call would copy every array's header."""
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+
+
 _clock_gettime = numba.types.ExternalFunction(
     "clock_gettime", numba.types.int32(numba.types.int32, numba.types.voidptr)
 )
@@ -82,6 +87,13 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
 def group_starts(groups: Ints, count: int) -> Ints:
     """Once sorted by group, the members of group g lie at `starts[g]:starts[g + 1]`."""
     return np.concatenate(([0], np.cumsum(np.bincount(groups, minlength=count)))).astype(np.int64)
+
+
+def spans(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """Every member of these groups: the place of its group among them, and its own index."""
+    counts = starts[groups + 1] - starts[groups]
+    offsets = np.repeat(starts[groups] - (np.cumsum(counts) - counts), counts)
+    return np.repeat(np.arange(len(groups)), counts), np.arange(counts.sum()) + offsets
 
 
 def group_sums(groups: Ints, values: Floats | Ints, count: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Tools and operations, which batching and loading describe in the same way."""
+"""Tools and operations, which all models of a shop describe in the same way."""
 
 import math
 from collections.abc import Container, Sequence
@@ -23,6 +23,8 @@ class Operation:
     tool_id: str = UNNAMED_TOOL
     time: float = 0.0
     deviation: float = 0.0
+    # Added once to the order or lot, whatever its quantity.
+    fixed_deviation: float = 0.0
 
 
 def tool_ids(tools: Sequence[Tool]) -> list[str]:
@@ -53,9 +55,19 @@ def check_operations(
             operation.tool_id in tools
             and 0 <= operation.time <= LARGEST_NUMBER
             and 0 <= operation.deviation <= LARGEST_NUMBER
+            and 0 <= operation.fixed_deviation <= LARGEST_NUMBER
         ):
             continue
         field = f"{owner}.operations[{index}]"
         faults.known(f"{field}.tool_id", operation.tool_id, tools, "tool", subject)
         faults.number(f"{field}.time", operation.time, subject)
         faults.number(f"{field}.deviation", operation.deviation, subject)
+        faults.number(f"{field}.fixed_deviation", operation.fixed_deviation, subject)
+
+
+def check_tool_ids(
+    faults: Faults, field: str, subject: str, tool_ids: Sequence[str], tools: Container[str]
+) -> None:
+    for index, tool_id in enumerate(tool_ids):
+        if not tool_id or tool_id not in tools:
+            faults.add(f"{field}[{index}]", f"unknown tool {quoted(tool_id)}", subject)

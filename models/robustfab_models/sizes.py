@@ -8,6 +8,9 @@ MOST_CELLS = 2_000_000
 MOST_PERIODS = 1_000
 MOST_LOADING_MACHINES = 500
 LARGEST_LOADING = 500_000
+MOST_SHIFTS = 200
+MOST_RUNS = 10_000
+MOST_MOUNTS = 100_000_000
 
 
 def check_line_size(faults: Faults, workpieces: int, machines: int) -> None:
@@ -28,3 +31,10 @@ def check_loading_size(
     faults.size(
         "problem", size, LARGEST_LOADING, "periods x (parts + operations + machines x tools)"
     )
+
+
+def check_shifts_size(faults: Faults, shifts: int, machines: int, tools: int) -> None:
+    faults.size("problem.shifts", shifts, MOST_SHIFTS, "shifts")
+    faults.size("problem.machines", machines, MOST_LOADING_MACHINES, "machines")
+    faults.size("problem", machines * shifts, MOST_RUNS, "machines x shifts")
+    faults.size("problem", machines * shifts * tools, MOST_MOUNTS, "machines x shifts x tools")

@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 import robustfab_models as models
-from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2, shifts_pb2
 from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
@@ -122,6 +122,13 @@ _TABLE = [
         loading_pb2.SweepLoadingRequest,
         lambda: models.loading.sweep_loading,
         limits.loading_sweep_size,
+    ),
+    Operation(shifts_pb2.PlanShiftsRequest, lambda: models.shifts.plan_shifts, limits.shifts_size),
+    Operation(
+        shifts_pb2.EvaluateShiftsRequest,
+        lambda: models.shifts.evaluate_shifts,
+        limits.shifts_size,
+        Slicing.WHOLE,
     ),
     Operation(
         buffers_pb2.EvaluateLineRequest,

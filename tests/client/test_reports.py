@@ -114,7 +114,9 @@ def test_a_batch_is_drawn_to_scale_against_its_shift(client):
     lengths = [*page.bars(chart, BLUE), *page.bars(chart, ORANGE), end_of_shift - start]
     assert to_scale(lengths, [70, 70, 0, 20, 100])
     assert page.table("The worst case") == [["A", "-", "100%", "20"]]
-    assert page.table("Left out") == [["C", "can never fit: even alone it lacks 100 of time"]]
+    assert page.table("Left out") == [
+        ["C", "can never fit: it alone would overrun the shift by 100"]
+    ]
 
 
 def test_a_shift_with_no_limit_has_no_line(client):
@@ -131,9 +133,11 @@ def test_each_risk_figure_says_what_it_assumes(client, samples):
         problem=MUST_RUN, order_ids=["A"], simulation=simulation
     )
     page = report(client.evaluate_batch, request)
-    assert "symmetrically" in page.text
+    assert "At most" not in page.text
     assert ("chance of 0.25" in page.text) == bool(samples)
     assert ("Nothing was simulated." in page.text) != bool(samples)
+    request.simulation.ClearField("chance")
+    assert "symmetrically" in report(client.evaluate_batch, request).text
 
 
 def test_a_target_risk_shows_the_budget_that_it_chose(client):
@@ -289,7 +293,7 @@ NOTHING_TO_DRAW = [
         batching.SweepBatchRequest(problem=MUST_RUN, budgets=[{"total": 1}]),
         "None of these",
     ),
-    ("plan_loading", loading.PlanLoadingRequest(problem=IDLE), "Make 0 pieces"),
+    ("plan_loading", loading.PlanLoadingRequest(problem=IDLE), "a revenue of 0"),
     (
         "sweep_loading",
         loading.SweepLoadingRequest(problem=IDLE, workpiece_budgets=[{}]),

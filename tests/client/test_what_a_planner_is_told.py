@@ -37,8 +37,10 @@ def test_a_guaranteed_throughput_can_be_asked_for(command):
 def test_an_order_that_fits_a_smaller_budget(command, tmp_path):
     (path := tmp_path / "orders.csv").write_text("order,time (min),deviation\nA,50,20\nB,61,0\n")
     lines = command("batch", path, "--available-time", 60, "--gamma", 1).stdout
-    assert "smaller budget: in the worst case, it alone would take 10 minutes longer" in lines
-    assert "can never fit: it alone would take 1 minute longer than the shift" in lines
+    assert (
+        "smaller budget: in the worst case, it alone would overrun the shift by 10 minutes" in lines
+    )
+    assert "can never fit: it alone would overrun the shift by 1 minute" in lines
 
 
 def test_a_loading_plan_leads_with_revenue_and_demand(command):

@@ -15,7 +15,7 @@ from robustfab.v1 import batching_pb2, jobs_pb2
 from robustfab_client import Client
 from robustfab_service.messages.translation import fill
 from robustfab_service.operations import OPERATIONS
-from tests import batching_oracle, loading_oracle
+from tests import batching_oracle, loading_oracle, shifts_oracle
 from tests.cases import case
 from tests.servers import Server
 
@@ -78,7 +78,20 @@ def line_fields(random):
     }
 
 
-FIELDS = {"batching": batching_fields, "loading": loading_fields, "buffers": line_fields}
+def shifts_fields(random):
+    request = shifts_oracle.random_request(random)
+    runs = [{"machine_id": "M0", "lots": [{"order_id": "O0", "quantity": 1}]}]
+    runs[0]["tool_ids"] = random.choice([[], ["T0", "T1"]])
+    cost = request.pop("change_cost")
+    return request, {"change_cost": cost, "runs": runs, "simulation": {"samples": 200}}
+
+
+FIELDS = {
+    "batching": batching_fields,
+    "shifts": shifts_fields,
+    "loading": loading_fields,
+    "buffers": line_fields,
+}
 
 
 def valid_request(random, operation):

@@ -109,6 +109,6 @@ def test_as_a_job(client):
 def test_the_command(command):
     done = command("load", FOLDER / "loading_week.json", "--gamma", 0)
     assert done.returncode == 0
-    assert "Make 236.77 pieces, for a result of 5,053.89." in done.stdout
+    assert "236.77 pieces. After holding and shortage costs, its result is 5,053.89." in done.stdout
     done = command("load", FOLDER / "loading_week.json", "--workpiece-gamma", 0, "--json")
     assert json.loads(done.stdout)["plan"]["total_production"] == 236

@@ -25,6 +25,7 @@ warm = signatures()
 for method, names in {
     "SelectBatch": ["batch_shift", "batch_182x1", "batch_100x40"],
     "PlanLoading": ["loading_week", "loading_workpieces", "loading_20x20"],
+    "PlanShifts": ["shifts_small_a"],
     "FindBufferBounds": ["line_small_a", "line_balanced"],
 }.items():
     for name in names:

@@ -1,7 +1,6 @@
 """The batching commands. Each takes spreadsheets, its own request, or one for SelectBatch."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Annotated
 
 import typer
@@ -12,6 +11,7 @@ from robustfab_client.batching.order_flags import OrderFiles, OrderFlags
 from robustfab_client.batching.reading_view import show_reading
 from robustfab_client.display.terminal import complain
 from robustfab_client.files.findings import InputError
+from robustfab_client.flags.budget import BudgetFlags
 from robustfab_client.flags.invocation import (
     NO_PLAN,
     SolveFlags,
@@ -20,24 +20,10 @@ from robustfab_client.flags.invocation import (
     flag,
     numbers,
     print_json,
-    tool_budgets,
 )
 from robustfab_client.flags.output import OutputFlags, PlanOutputFlags
 from robustfab_client.flags.servers import ServerFlags
 from robustfab_client.flags.simulation import SimulationFlags, share
-
-
-@dataclass(frozen=True)
-class BudgetFlags:
-    gamma: Annotated[float | None, flag("Disruptions to withstand on each tool.", "Budget")] = None
-    total_gamma: Annotated[float | None, flag("Disruptions over all tools.", "Budget")] = None
-    tool_gamma: Annotated[
-        list[str] | None, flag("One tool's budget. Repeatable.", "Budget", metavar="TOOL=GAMMA")
-    ] = None
-
-    def apply(self, budget: Budget) -> None:
-        assign(budget, per_tool=self.gamma, total=self.total_gamma)
-        budget.by_tool.update(tool_budgets(self.tool_gamma))
 
 
 def batch(

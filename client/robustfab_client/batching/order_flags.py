@@ -9,8 +9,6 @@ import typer
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
 from robustfab_client.display.terminal import complain
-from robustfab_client.files.findings import InputError
-from robustfab_client.files.grids.formats import is_spreadsheet
 from robustfab_client.files.json_requests import Request, read_either
 from robustfab_client.flags.answers import AnswerFlags
 from robustfab_client.flags.invocation import assign, flag
@@ -59,25 +57,16 @@ class OrderFlags(AnswerFlags):
         return orders
 
     def load(self, files: Sequence[Path], kind: type[Request]) -> Orders[Request]:
-        as_json = [file for file in files if not self._means_a_spreadsheet(file, len(files))]
-        if not as_json:
+        if file := self.json_among(files):
+            orders = Orders(*read_either(file, kind, SelectBatchRequest))
+        else:
             reading = self._read_spreadsheets(files)
             request = kind(problem=reading.problem)  # type: ignore[call-arg]
             orders = Orders(request, SelectBatchRequest(problem=reading.problem), reading)
-        elif len(files) > 1:
-            raise InputError(f"{as_json[0]} is JSON, which holds a whole request: give it alone")
-        elif flags := self.given():
-            raise InputError(f"{', '.join(flags)}: only for spreadsheets, and {files[0]} is JSON")
-        else:
-            orders = Orders(*read_either(files[0], kind, SelectBatchRequest))
         for message in filter(None, (orders.request, orders.plain)):
             problem = message.problem  # type: ignore[attr-defined]
             assign(problem, available_time=self.available_time, magazine_slots=self.magazine_slots)
         return orders
-
-    def _means_a_spreadsheet(self, file: Path, file_count: int) -> bool:
-        found = is_spreadsheet(file)
-        return file_count > 1 or bool(self.given()) if found is None else found
 
     def _read_spreadsheets(self, files: Sequence[Path]) -> "Reading":
         from robustfab_client.files.orders.reading import read_orders

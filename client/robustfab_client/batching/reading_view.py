@@ -52,7 +52,9 @@ def _rows(problem: BatchingProblem) -> Iterator[tuple[str, ...]]:
             for tool in tools
             if tool
         ]
-        delay = order.quantity * sum(one.deviation for one in order.operations)
+        delay = sum(
+            order.quantity * one.deviation + one.fixed_deviation for one in order.operations
+        )
         figures = map(number, (order.quantity, _time(order), order.setup_time, delay))
         yield order.id, *figures, _worth(order), listing(sized, 12)
 

@@ -64,7 +64,7 @@ def withstood(reply: batching_pb2.EvaluateBatchResponse) -> str:
 def why_left_out(order: batching_pb2.LeftOutOrder) -> str:
     needs = []
     if order.missing_time:
-        needs.append(f"take {duration(order.missing_time)} longer than the shift")
+        needs.append(f"overrun the shift by {duration(order.missing_time)}")
     if order.missing_slots:
         needs.append(f"need {count(order.missing_slots, 'slot')} more than the magazine has")
     would = f"would {' and '.join(needs)}"

@@ -51,3 +51,5 @@ class Answers:
     tool_separator: str | None = None
     deviation_percent: float | None = None
     merge_products: bool = False
+    # Whether the model has a use for both on one order.
+    weight_with_due: bool = False

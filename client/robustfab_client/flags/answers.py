@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Annotated, Any, Self
 
 from robustfab_client.files.answers import Answers, DateOrder, DecimalMark, RepeatedTimes, SetupPer
 from robustfab_client.files.findings import InputError
+from robustfab_client.files.grids.formats import is_spreadsheet
 from robustfab_client.flags.invocation import flag
 
 # What a profile may hold. The day changes from shift to shift, so --today is not among them.
@@ -88,6 +89,19 @@ class AnswerFlags:
             if getattr(self, field.name) is not field.default and getattr(self, field.name) != []
         ]
 
+    def json_among(self, files: Sequence[Path]) -> Path | None:
+        """The file that holds a whole request, or None if all are spreadsheets."""
+        for file in files:
+            found = is_spreadsheet(file)
+            if found or (found is None and (len(files) > 1 or self.given())):
+                continue
+            if len(files) > 1:
+                raise InputError(f"{file} is JSON, which holds a whole request: give it alone")
+            if flags := self.given():
+                raise InputError(f"{', '.join(flags)}: only for spreadsheets, and {file} is JSON")
+            return file
+        return None
+
     def with_profile(self) -> Self:
         """A flag that is given replaces the profile's; one that can be repeated adds to them."""
         if self.profile is None:
@@ -129,7 +143,7 @@ class AnswerFlags:
             units=dict(map(_unit, self.unit or ())),
             decimal=self.decimal,
             date_order=self.date_order,
-            today=None if self.today is None else _moment(self.today),
+            today=None if self.today is None else moment(self.today, "--today"),
             time_per=_basis(self.time_per),
             setup_per=self.setup_per,
             repeated_times=self.repeated_times,
@@ -181,10 +195,10 @@ def _basis(text: str | None) -> str | None:
     raise InputError(f"--time-per must be piece, order, or a number of pieces, not {text}")
 
 
-def _moment(text: str) -> datetime:
+def moment(text: str, name: str) -> datetime:
     try:
         return datetime.fromisoformat(text).astimezone().replace(tzinfo=None)
     except (ValueError, OverflowError):
         raise InputError(
-            f"--today must be like 2027-03-31 or 2027-03-31T06:00, not {text}"
+            f"{name} must be like 2027-03-31 or 2027-03-31T06:00, not {text}"
         ) from None

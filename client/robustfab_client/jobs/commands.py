@@ -40,6 +40,7 @@ _METHODS: dict[str, Any] = {
 
 _COMMANDS_OF_METHODS = {
     "select-batch": "batch",
+    "plan-shifts": "shifts",
     "plan-loading": "load",
     "evaluate-loading": "evaluate-load",
     "sweep-loading": "sweep-load",

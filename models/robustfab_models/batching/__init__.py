@@ -1,7 +1,7 @@
 """Batching: which orders to run this shift. After Hwang and Shogan's part type selection."""
 
 from robustfab_models.batching.evaluate import BatchEvaluation, evaluate_batch
-from robustfab_models.batching.problem import BatchingProblem, Budget, Order
+from robustfab_models.batching.problem import BatchingProblem, Order
 from robustfab_models.batching.result import (
     Batch,
     Conflict,
@@ -14,6 +14,7 @@ from robustfab_models.batching.rolling import BatchPlan, PlannedBatch, plan_batc
 from robustfab_models.batching.select import BatchSelection, select_batch
 from robustfab_models.batching.sweep import BatchSweep, BatchSweepStep, Stability, sweep_batch
 from robustfab_models.batching.target_risk import TargetRisk
+from robustfab_models.uncertainty.budget import Budget
 
 __all__ = [
     "Batch",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.batching.explain import describe, ids_of, missing, shortfalls
-from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.result import Batch
 from robustfab_models.batching.risk import LargestBudget, batch_risk, largest_budget
 from robustfab_models.batching.solver.instance import instance_of
@@ -14,6 +14,7 @@ from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
 from robustfab_models.faults import listing, quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 

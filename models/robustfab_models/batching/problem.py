@@ -1,12 +1,10 @@
 """A batching problem as the caller states it. batching.proto describes every field."""
 
-import math
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
 
 from robustfab_models.faults import LARGEST_NUMBER, Faults, quoted
-from robustfab_models.shop import Operation, Tool, check_operations, check_tools
-from robustfab_models.uncertainty.protection import check_tool_budgets
+from robustfab_models.shop import Operation, Tool, check_operations, check_tool_ids, check_tools
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,29 +63,4 @@ def _check_order(faults: Faults, field: str, order: Order, tools: Container[str]
         if order.weight is not None:
             faults.add(f"{field}.due_time", "give a weight or a due time, not both", subject)
     check_operations(faults, field, subject, order.operations, tools)
-    for index, tool_id in enumerate(order.tool_ids):
-        if not tool_id or tool_id not in tools:
-            faults.add(f"{field}.tool_ids[{index}]", f"unknown tool {quoted(tool_id)}", subject)
-
-
-@dataclass(frozen=True)
-class Budget:
-    """How many disruptions a batch must withstand: on each tool, and over all tools."""
-
-    per_tool: float | None = None
-    by_tool: Mapping[str, float] = field(default_factory=dict)
-    total: float | None = None
-
-    def gamma(self, tool_id: str) -> float:
-        if tool_id in self.by_tool:
-            return self.by_tool[tool_id]
-        if self.per_tool is not None:
-            return self.per_tool
-        return 0.0 if self.total is None else math.inf
-
-    def check(self, faults: Faults, tools: Container[str], field: str = "budget") -> None:
-        check_tool_budgets(faults, field, self.per_tool, self.by_tool, tools)
-        faults.number(f"{field}.total", self.total)
-
-
-NO_BUDGET = Budget()
+    check_tool_ids(faults, f"{field}.tool_ids", subject, order.tool_ids, tools)

@@ -8,7 +8,7 @@ import numpy as np
 
 from robustfab_models.arrays import Ints, Mask
 from robustfab_models.batching.explain import describe, explain_left_out, ids_of, refusal
-from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.result import Batch, Conflict, LeftOutOrder
 from robustfab_models.batching.solver.greedy import densest_first, filled
 from robustfab_models.batching.solver.instance import Instance, instance_of
@@ -24,6 +24,7 @@ from robustfab_models.termination import (
     VerificationError,
     conclude,
 )
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 
 # What a batch costs when it is only filled greedily, and how long past the limit that may go on.
 _GREEDY_SECONDS = 0.001

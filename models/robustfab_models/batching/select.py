@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from robustfab_models.batching.explain import describe, explain_left_out, refusal
-from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.solver.instance import Instance, instance_of
 from robustfab_models.batching.solver.optimise import Choice, best_batch
@@ -12,6 +12,7 @@ from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import Limit, Termination, TerminationReason, conclude
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 from robustfab_models.uncertainty.risk import Risk
 
 

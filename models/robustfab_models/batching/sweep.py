@@ -8,7 +8,7 @@ import numpy as np
 
 from robustfab_models.arrays import Floats, Mask
 from robustfab_models.batching.explain import describe, ids_of, refusal
-from robustfab_models.batching.problem import NO_BUDGET, BatchingProblem, Budget
+from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.batching.result import Batch, Conflict
 from robustfab_models.batching.risk import batch_risk
 from robustfab_models.batching.solver.instance import Instance, instance_of, with_budget
@@ -19,6 +19,7 @@ from robustfab_models.faults import Faults, quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_SWEEP_STEPS
 from robustfab_models.termination import Termination, conclude
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
 

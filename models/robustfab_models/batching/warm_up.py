@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from robustfab_models.batching.problem import BatchingProblem, Budget, Order
+from robustfab_models.batching.problem import BatchingProblem, Order
 from robustfab_models.batching.select import select_batch
 from robustfab_models.batching.solver import knapsack
 from robustfab_models.batching.solver.incumbent import BestBatch
@@ -13,6 +13,7 @@ from robustfab_models.batching.solver.search import Search
 from robustfab_models.clock import Clock
 from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
+from robustfab_models.uncertainty.budget import Budget
 
 
 def warm_up() -> None:

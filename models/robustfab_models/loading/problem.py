@@ -8,6 +8,11 @@ from robustfab_models.shop import Operation, Tool, check_operations, check_tools
 from robustfab_models.sizes import check_loading_size
 from robustfab_models.uncertainty.protection import check_tool_budgets
 
+_NO_FIXED = (
+    "is not for loading, whose times all grow with the quantity: "
+    "fold it into the deviation, or use PlanShifts"
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Machine:
@@ -61,6 +66,8 @@ class LoadingProblem:
             if part.holding_costs:
                 self._check_series(faults, f"{field}.holding_costs", part.holding_costs, subject)
             check_operations(faults, field, subject, part.operations, tools)
+            for place in (n for n, one in enumerate(part.operations) if one.fixed_deviation > 0):
+                faults.add(f"{field}.operations[{place}].fixed_deviation", _NO_FIXED, subject)
         return tools
 
     def _check_series(

@@ -44,6 +44,21 @@ def worst_shares(deviations: Floats, rows: Ints, gammas: Floats, total: float = 
     return shares
 
 
+def worst_shares_by_group(
+    deviations: Floats, rows: Ints, gammas: Floats, total: float, groups: Ints
+) -> Floats:
+    """As `worst_shares`, where each group has the whole budget to itself."""
+    kinds, places = np.unique(groups * len(gammas) + rows, return_inverse=True)
+    shares = worst_shares(deviations, places, gammas[kinds % len(gammas)])
+    if total < math.inf:
+        in_turn = np.lexsort((-deviations, groups))
+        # Summed in more digits, so that one group's rounding does not reach the next.
+        before = np.cumsum(shares[in_turn], dtype=np.longdouble) - shares[in_turn]
+        before -= before[np.searchsorted(groups[in_turn], groups[in_turn])]
+        shares[in_turn] = np.clip(total - before, 0, shares[in_turn])
+    return shares
+
+
 def add_protection(
     program: Program, extras: Terms, gamma: float, shared_level: int | None = None
 ) -> Terms:

@@ -27,9 +27,10 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from robustfab.v1 import batching_pb2 as robustfab_dot_v1_dot_batching__pb2
 from robustfab.v1 import buffers_pb2 as robustfab_dot_v1_dot_buffers__pb2
 from robustfab.v1 import loading_pb2 as robustfab_dot_v1_dot_loading__pb2
+from robustfab.v1 import shifts_pb2 as robustfab_dot_v1_dot_shifts__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/jobs.proto\x12\x0crobustfab.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1brobustfab/v1/batching.proto\x1a\x1arobustfab/v1/buffers.proto\x1a\x1arobustfab/v1/loading.proto\"\xa0\x02\n\x0bJobProgress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05lower\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\x05upper\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\x05\x63over\x18\x06 \x01(\x01H\x04\x88\x01\x01\x12\x1a\n\x12patterns_evaluated\x18\x07 \x01(\x03\x12\x14\n\x0c\x62udgets_done\x18\x08 \x01(\x05\x12\x15\n\rbudgets_total\x18\t \x01(\x05\x42\x0c\n\n_objectiveB\x08\n\x06_boundB\x08\n\x06_lowerB\x08\n\x06_upperB\x08\n\x06_cover\"+\n\x08JobError\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"\xaf\x08\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x05state\x18\x02 \x01(\x0e\x32\x16.robustfab.v1.JobState\x12\x0e\n\x06method\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x08progress\x18\x07 \x01(\x0b\x32\x19.robustfab.v1.JobProgress\x12%\n\x05\x65rror\x18\x08 \x01(\x0b\x32\x16.robustfab.v1.JobError\x12\r\n\x05owner\x18\t \x01(\t\x12\x32\n\nsubmission\x18\n \x01(\x0b\x32\x1e.robustfab.v1.SubmitJobRequest\x12\x39\n\x0cselect_batch\x18\x14 \x01(\x0b\x32!.robustfab.v1.SelectBatchResponseH\x00\x12=\n\x0e\x65valuate_batch\x18\x15 \x01(\x0b\x32#.robustfab.v1.EvaluateBatchResponseH\x00\x12\x37\n\x0bsweep_batch\x18\x16 \x01(\x0b\x32 .robustfab.v1.SweepBatchResponseH\x00\x12\x39\n\x0cplan_batches\x18\x17 \x01(\x0b\x32!.robustfab.v1.PlanBatchesResponseH\x00\x12\x39\n\x0cplan_loading\x18\x1e \x01(\x0b\x32!.robustfab.v1.PlanLoadingResponseH\x00\x12\x41\n\x10\x65valuate_loading\x18\x1f \x01(\x0b\x32%.robustfab.v1.EvaluateLoadingResponseH\x00\x12;\n\rsweep_loading\x18  \x01(\x0b\x32\".robustfab.v1.SweepLoadingResponseH\x00\x12;\n\revaluate_line\x18( \x01(\x0b\x32\".robustfab.v1.EvaluateLineResponseH\x00\x12\x41\n\x10\x61llocate_buffers\x18) \x01(\x0b\x32%.robustfab.v1.AllocateBuffersResponseH\x00\x12\x44\n\x12\x66ind_buffer_bounds\x18* \x01(\x0b\x32&.robustfab.v1.FindBufferBoundsResponseH\x00\x12\x46\n\x13sweep_buffer_bounds\x18+ \x01(\x0b\x32\'.robustfab.v1.SweepBufferBoundsResponseH\x00\x42\x08\n\x06result\"\xd9\x05\n\x10SubmitJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x38\n\x0cselect_batch\x18\x14 \x01(\x0b\x32 .robustfab.v1.SelectBatchRequestH\x00\x12<\n\x0e\x65valuate_batch\x18\x15 \x01(\x0b\x32\".robustfab.v1.EvaluateBatchRequestH\x00\x12\x36\n\x0bsweep_batch\x18\x16 \x01(\x0b\x32\x1f.robustfab.v1.SweepBatchRequestH\x00\x12\x38\n\x0cplan_batches\x18\x17 \x01(\x0b\x32 .robustfab.v1.PlanBatchesRequestH\x00\x12\x38\n\x0cplan_loading\x18\x1e \x01(\x0b\x32 .robustfab.v1.PlanLoadingRequestH\x00\x12@\n\x10\x65valuate_loading\x18\x1f \x01(\x0b\x32$.robustfab.v1.EvaluateLoadingRequestH\x00\x12:\n\rsweep_loading\x18  \x01(\x0b\x32!.robustfab.v1.SweepLoadingRequestH\x00\x12:\n\revaluate_line\x18( \x01(\x0b\x32!.robustfab.v1.EvaluateLineRequestH\x00\x12@\n\x10\x61llocate_buffers\x18) \x01(\x0b\x32$.robustfab.v1.AllocateBuffersRequestH\x00\x12\x43\n\x12\x66ind_buffer_bounds\x18* \x01(\x0b\x32%.robustfab.v1.FindBufferBoundsRequestH\x00\x12\x45\n\x13sweep_buffer_bounds\x18+ \x01(\x0b\x32&.robustfab.v1.SweepBufferBoundsRequestH\x00\x42\t\n\x07request\"3\n\x11SubmitJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"V\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x17\n\x0fwith_submission\x18\x03 \x01(\x08\x42\x08\n\x06_owner\"0\n\x0eGetJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"?\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"2\n\x10WatchJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"}\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12%\n\x05state\x18\x03 \x01(\x0e\x32\x16.robustfab.v1.JobState\x12\x12\n\x05owner\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.robustfab.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"@\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"3\n\x11\x43\x61ncelJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"@\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"\x13\n\x11\x44\x65leteJobResponse*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xe7\x03\n\nJobService\x12L\n\tSubmitJob\x12\x1e.robustfab.v1.SubmitJobRequest\x1a\x1f.robustfab.v1.SubmitJobResponse\x12H\n\x06GetJob\x12\x1b.robustfab.v1.GetJobRequest\x1a\x1c.robustfab.v1.GetJobResponse\"\x03\x90\x02\x01\x12P\n\x08WatchJob\x12\x1d.robustfab.v1.WatchJobRequest\x1a\x1e.robustfab.v1.WatchJobResponse\"\x03\x90\x02\x01\x30\x01\x12N\n\x08ListJobs\x12\x1d.robustfab.v1.ListJobsRequest\x1a\x1e.robustfab.v1.ListJobsResponse\"\x03\x90\x02\x01\x12Q\n\tCancelJob\x12\x1e.robustfab.v1.CancelJobRequest\x1a\x1f.robustfab.v1.CancelJobResponse\"\x03\x90\x02\x02\x12L\n\tDeleteJob\x12\x1e.robustfab.v1.DeleteJobRequest\x1a\x1f.robustfab.v1.DeleteJobResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/jobs.proto\x12\x0crobustfab.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1brobustfab/v1/batching.proto\x1a\x1arobustfab/v1/buffers.proto\x1a\x1arobustfab/v1/loading.proto\x1a\x19robustfab/v1/shifts.proto\"\xa0\x02\n\x0bJobProgress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\tobjective\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05lower\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\x05upper\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\x05\x63over\x18\x06 \x01(\x01H\x04\x88\x01\x01\x12\x1a\n\x12patterns_evaluated\x18\x07 \x01(\x03\x12\x14\n\x0c\x62udgets_done\x18\x08 \x01(\x05\x12\x15\n\rbudgets_total\x18\t \x01(\x05\x42\x0c\n\n_objectiveB\x08\n\x06_boundB\x08\n\x06_lowerB\x08\n\x06_upperB\x08\n\x06_cover\"+\n\x08JobError\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"\xa9\t\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x05state\x18\x02 \x01(\x0e\x32\x16.robustfab.v1.JobState\x12\x0e\n\x06method\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x08progress\x18\x07 \x01(\x0b\x32\x19.robustfab.v1.JobProgress\x12%\n\x05\x65rror\x18\x08 \x01(\x0b\x32\x16.robustfab.v1.JobError\x12\r\n\x05owner\x18\t \x01(\t\x12\x32\n\nsubmission\x18\n \x01(\x0b\x32\x1e.robustfab.v1.SubmitJobRequest\x12\x39\n\x0cselect_batch\x18\x14 \x01(\x0b\x32!.robustfab.v1.SelectBatchResponseH\x00\x12=\n\x0e\x65valuate_batch\x18\x15 \x01(\x0b\x32#.robustfab.v1.EvaluateBatchResponseH\x00\x12\x37\n\x0bsweep_batch\x18\x16 \x01(\x0b\x32 .robustfab.v1.SweepBatchResponseH\x00\x12\x39\n\x0cplan_batches\x18\x17 \x01(\x0b\x32!.robustfab.v1.PlanBatchesResponseH\x00\x12\x39\n\x0cplan_loading\x18\x1e \x01(\x0b\x32!.robustfab.v1.PlanLoadingResponseH\x00\x12\x41\n\x10\x65valuate_loading\x18\x1f \x01(\x0b\x32%.robustfab.v1.EvaluateLoadingResponseH\x00\x12;\n\rsweep_loading\x18  \x01(\x0b\x32\".robustfab.v1.SweepLoadingResponseH\x00\x12;\n\revaluate_line\x18( \x01(\x0b\x32\".robustfab.v1.EvaluateLineResponseH\x00\x12\x41\n\x10\x61llocate_buffers\x18) \x01(\x0b\x32%.robustfab.v1.AllocateBuffersResponseH\x00\x12\x44\n\x12\x66ind_buffer_bounds\x18* \x01(\x0b\x32&.robustfab.v1.FindBufferBoundsResponseH\x00\x12\x46\n\x13sweep_buffer_bounds\x18+ \x01(\x0b\x32\'.robustfab.v1.SweepBufferBoundsResponseH\x00\x12\x37\n\x0bplan_shifts\x18\x32 \x01(\x0b\x32 .robustfab.v1.PlanShiftsResponseH\x00\x12?\n\x0f\x65valuate_shifts\x18\x33 \x01(\x0b\x32$.robustfab.v1.EvaluateShiftsResponseH\x00\x42\x08\n\x06result\"\xd1\x06\n\x10SubmitJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x38\n\x0cselect_batch\x18\x14 \x01(\x0b\x32 .robustfab.v1.SelectBatchRequestH\x00\x12<\n\x0e\x65valuate_batch\x18\x15 \x01(\x0b\x32\".robustfab.v1.EvaluateBatchRequestH\x00\x12\x36\n\x0bsweep_batch\x18\x16 \x01(\x0b\x32\x1f.robustfab.v1.SweepBatchRequestH\x00\x12\x38\n\x0cplan_batches\x18\x17 \x01(\x0b\x32 .robustfab.v1.PlanBatchesRequestH\x00\x12\x38\n\x0cplan_loading\x18\x1e \x01(\x0b\x32 .robustfab.v1.PlanLoadingRequestH\x00\x12@\n\x10\x65valuate_loading\x18\x1f \x01(\x0b\x32$.robustfab.v1.EvaluateLoadingRequestH\x00\x12:\n\rsweep_loading\x18  \x01(\x0b\x32!.robustfab.v1.SweepLoadingRequestH\x00\x12:\n\revaluate_line\x18( \x01(\x0b\x32!.robustfab.v1.EvaluateLineRequestH\x00\x12@\n\x10\x61llocate_buffers\x18) \x01(\x0b\x32$.robustfab.v1.AllocateBuffersRequestH\x00\x12\x43\n\x12\x66ind_buffer_bounds\x18* \x01(\x0b\x32%.robustfab.v1.FindBufferBoundsRequestH\x00\x12\x45\n\x13sweep_buffer_bounds\x18+ \x01(\x0b\x32&.robustfab.v1.SweepBufferBoundsRequestH\x00\x12\x36\n\x0bplan_shifts\x18\x32 \x01(\x0b\x32\x1f.robustfab.v1.PlanShiftsRequestH\x00\x12>\n\x0f\x65valuate_shifts\x18\x33 \x01(\x0b\x32#.robustfab.v1.EvaluateShiftsRequestH\x00\x42\t\n\x07request\"3\n\x11SubmitJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"V\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x17\n\x0fwith_submission\x18\x03 \x01(\x08\x42\x08\n\x06_owner\"0\n\x0eGetJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"?\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"2\n\x10WatchJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"}\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12%\n\x05state\x18\x03 \x01(\x0e\x32\x16.robustfab.v1.JobState\x12\x12\n\x05owner\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"L\n\x10ListJobsResponse\x12\x1f\n\x04jobs\x18\x01 \x03(\x0b\x32\x11.robustfab.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"@\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"3\n\x11\x43\x61ncelJobResponse\x12\x1e\n\x03job\x18\x01 \x01(\x0b\x32\x11.robustfab.v1.Job\"@\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x12\n\x05owner\x18\x02 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_owner\"\x13\n\x11\x44\x65leteJobResponse*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xe7\x03\n\nJobService\x12L\n\tSubmitJob\x12\x1e.robustfab.v1.SubmitJobRequest\x1a\x1f.robustfab.v1.SubmitJobResponse\x12H\n\x06GetJob\x12\x1b.robustfab.v1.GetJobRequest\x1a\x1c.robustfab.v1.GetJobResponse\"\x03\x90\x02\x01\x12P\n\x08WatchJob\x12\x1d.robustfab.v1.WatchJobRequest\x1a\x1e.robustfab.v1.WatchJobResponse\"\x03\x90\x02\x01\x30\x01\x12N\n\x08ListJobs\x12\x1d.robustfab.v1.ListJobsRequest\x1a\x1e.robustfab.v1.ListJobsResponse\"\x03\x90\x02\x01\x12Q\n\tCancelJob\x12\x1e.robustfab.v1.CancelJobRequest\x1a\x1f.robustfab.v1.CancelJobResponse\"\x03\x90\x02\x02\x12L\n\tDeleteJob\x12\x1e.robustfab.v1.DeleteJobRequest\x1a\x1f.robustfab.v1.DeleteJobResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,38 +45,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_JOBSERVICE'].methods_by_name['ListJobs']._serialized_options = b'\220\002\001'
   _globals['_JOBSERVICE'].methods_by_name['CancelJob']._loaded_options = None
   _globals['_JOBSERVICE'].methods_by_name['CancelJob']._serialized_options = b'\220\002\002'
-  _globals['_JOBSTATE']._serialized_start=3053
-  _globals['_JOBSTATE']._serialized_end=3207
-  _globals['_JOBPROGRESS']._serialized_start=192
-  _globals['_JOBPROGRESS']._serialized_end=480
-  _globals['_JOBERROR']._serialized_start=482
-  _globals['_JOBERROR']._serialized_end=525
-  _globals['_JOB']._serialized_start=528
-  _globals['_JOB']._serialized_end=1599
-  _globals['_SUBMITJOBREQUEST']._serialized_start=1602
-  _globals['_SUBMITJOBREQUEST']._serialized_end=2331
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=2333
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=2384
-  _globals['_GETJOBREQUEST']._serialized_start=2386
-  _globals['_GETJOBREQUEST']._serialized_end=2472
-  _globals['_GETJOBRESPONSE']._serialized_start=2474
-  _globals['_GETJOBRESPONSE']._serialized_end=2522
-  _globals['_WATCHJOBREQUEST']._serialized_start=2524
-  _globals['_WATCHJOBREQUEST']._serialized_end=2587
-  _globals['_WATCHJOBRESPONSE']._serialized_start=2589
-  _globals['_WATCHJOBRESPONSE']._serialized_end=2639
-  _globals['_LISTJOBSREQUEST']._serialized_start=2641
-  _globals['_LISTJOBSREQUEST']._serialized_end=2766
-  _globals['_LISTJOBSRESPONSE']._serialized_start=2768
-  _globals['_LISTJOBSRESPONSE']._serialized_end=2844
-  _globals['_CANCELJOBREQUEST']._serialized_start=2846
-  _globals['_CANCELJOBREQUEST']._serialized_end=2910
-  _globals['_CANCELJOBRESPONSE']._serialized_start=2912
-  _globals['_CANCELJOBRESPONSE']._serialized_end=2963
-  _globals['_DELETEJOBREQUEST']._serialized_start=2965
-  _globals['_DELETEJOBREQUEST']._serialized_end=3029
-  _globals['_DELETEJOBRESPONSE']._serialized_start=3031
-  _globals['_DELETEJOBRESPONSE']._serialized_end=3050
-  _globals['_JOBSERVICE']._serialized_start=3210
-  _globals['_JOBSERVICE']._serialized_end=3697
+  _globals['_JOBSTATE']._serialized_start=3322
+  _globals['_JOBSTATE']._serialized_end=3476
+  _globals['_JOBPROGRESS']._serialized_start=219
+  _globals['_JOBPROGRESS']._serialized_end=507
+  _globals['_JOBERROR']._serialized_start=509
+  _globals['_JOBERROR']._serialized_end=552
+  _globals['_JOB']._serialized_start=555
+  _globals['_JOB']._serialized_end=1748
+  _globals['_SUBMITJOBREQUEST']._serialized_start=1751
+  _globals['_SUBMITJOBREQUEST']._serialized_end=2600
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=2602
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=2653
+  _globals['_GETJOBREQUEST']._serialized_start=2655
+  _globals['_GETJOBREQUEST']._serialized_end=2741
+  _globals['_GETJOBRESPONSE']._serialized_start=2743
+  _globals['_GETJOBRESPONSE']._serialized_end=2791
+  _globals['_WATCHJOBREQUEST']._serialized_start=2793
+  _globals['_WATCHJOBREQUEST']._serialized_end=2856
+  _globals['_WATCHJOBRESPONSE']._serialized_start=2858
+  _globals['_WATCHJOBRESPONSE']._serialized_end=2908
+  _globals['_LISTJOBSREQUEST']._serialized_start=2910
+  _globals['_LISTJOBSREQUEST']._serialized_end=3035
+  _globals['_LISTJOBSRESPONSE']._serialized_start=3037
+  _globals['_LISTJOBSRESPONSE']._serialized_end=3113
+  _globals['_CANCELJOBREQUEST']._serialized_start=3115
+  _globals['_CANCELJOBREQUEST']._serialized_end=3179
+  _globals['_CANCELJOBRESPONSE']._serialized_start=3181
+  _globals['_CANCELJOBRESPONSE']._serialized_end=3232
+  _globals['_DELETEJOBREQUEST']._serialized_start=3234
+  _globals['_DELETEJOBREQUEST']._serialized_end=3298
+  _globals['_DELETEJOBRESPONSE']._serialized_start=3300
+  _globals['_DELETEJOBRESPONSE']._serialized_end=3319
+  _globals['_JOBSERVICE']._serialized_start=3479
+  _globals['_JOBSERVICE']._serialized_end=3966
 # @@protoc_insertion_point(module_scope)

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/shop.proto\x12\x0crobustfab.v1\"P\n\x04Tool\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\x05slots\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06\x63opies\x18\x03 \x01(\x05H\x01\x88\x01\x01\x42\x08\n\x06_slotsB\t\n\x07_copies\"=\n\tOperation\x12\x0f\n\x07tool_id\x18\x01 \x01(\t\x12\x0c\n\x04time\x18\x02 \x01(\x01\x12\x11\n\tdeviation\x18\x03 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17robustfab/v1/shop.proto\x12\x0crobustfab.v1\"P\n\x04Tool\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\x05slots\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06\x63opies\x18\x03 \x01(\x05H\x01\x88\x01\x01\x42\x08\n\x06_slotsB\t\n\x07_copies\"V\n\tOperation\x12\x0f\n\x07tool_id\x18\x01 \x01(\t\x12\x0c\n\x04time\x18\x02 \x01(\x01\x12\x11\n\tdeviation\x18\x03 \x01(\x01\x12\x17\n\x0f\x66ixed_deviation\x18\x04 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,5 +34,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TOOL']._serialized_start=41
   _globals['_TOOL']._serialized_end=121
   _globals['_OPERATION']._serialized_start=123
-  _globals['_OPERATION']._serialized_end=184
+  _globals['_OPERATION']._serialized_end=209
 # @@protoc_insertion_point(module_scope)

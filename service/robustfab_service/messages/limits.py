@@ -15,6 +15,7 @@ PARTS = 50_000
 OPERATIONS = 500_000
 BATCH_SWEEP = 5_000_000
 LOADING_SWEEP = 2_000_000
+SHIFT_CHOICES = 8_000_000
 
 # For a request that is too large to be parsed unseen. Each list is summed over it.
 UNCOUNTED_BYTES = 2**19
@@ -55,6 +56,16 @@ def batch_sweep_size(request: batching_pb2.SweepBatchRequest, faults: Faults) ->
     measure = "budgets x (orders + operations + tools)"
     faults.size("budgets", budgets * sum(size.values()), BATCH_SWEEP, measure)
     return size | {"budgets": budgets}
+
+
+def shifts_size(request: Any, faults: Faults) -> Size:
+    problem = request.problem
+    size = batching_size(request, faults) | {"machines": len(problem.machines)}
+    size["shifts"] = problem.shifts if problem.HasField("shifts") else 1
+    sizes.check_shifts_size(faults, size["shifts"], size["machines"], size["tools"])
+    choices = size["orders"] * (size["machines"] + size["shifts"])
+    faults.size("problem", choices, SHIFT_CHOICES, "orders x (machines + shifts)")
+    return size
 
 
 def loading_size(request: Any, faults: Faults) -> Size:

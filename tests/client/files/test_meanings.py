@@ -333,7 +333,7 @@ def test_sizes_come_from_a_table_of_tools(shown):
 def test_a_deviation_follows_its_time(shown):
     text = "order,qty,time,deviation,Fixed time,base qty\nA,50,10,4,0,100\nA,50,6,2,1,1"
     [order] = shown(text).orders
-    assert [order.quantity * one.deviation for one in order.operations] == pytest.approx([2, 2])
+    assert [(one.deviation, one.fixed_deviation) for one in order.operations] == [(0.04, 0), (0, 2)]
 
 
 # Each with words of the question, and flags that answer it.

@@ -62,7 +62,7 @@ def test_successive_batches_hold_each_order_once():
     )
     rows = as_csv(request, reply)
     assert [row["batch"] + row["order"] for row in rows] == ["1B", "2A", "C", "D"]
-    assert "lacks 2 slots" in rows[2]["reason"]
+    assert "need 2 slots more" in rows[2]["reason"]
     assert as_workbook(request, reply)["Batches"].max_row == 3
 
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
-from robustfab_service.messages.request_size import take_census
+from robustfab_service.messages.request_size import check_list_sizes
 from robustfab_service.operations import OPERATIONS
 from tests.servers import Server
 
@@ -64,6 +64,15 @@ def shop(periods=1, machines=1, tools=0, parts=0, operations=0):
         "machines": named(machines, available_times=[1] * periods),
         "tools": named(tools, slots=1, copies=1),
         "parts": entries,
+    }
+
+
+def machine_shop(shifts=1, machines=1, tools=0, orders=0):
+    return {
+        "shifts": shifts,
+        "machines": named(machines, available_times=[1]),
+        "tools": named(tools),
+        "orders": named(orders, quantity=1),
     }
 
 
@@ -132,6 +141,26 @@ LIMITS = [
         "budgets x size",
         5_000_000,
         lambda n: {"budgets": [{}] * 200, "problem": book(operations=-(-n // 200) - 2)},
+    ),
+    Limit("PlanShifts", "shifts", 200, lambda n: {"problem": machine_shop(shifts=n)}),
+    Limit("PlanShifts", "machines", 500, lambda n: {"problem": machine_shop(machines=n)}),
+    Limit(
+        "PlanShifts",
+        "machines x shifts",
+        10_000,
+        lambda n: {"problem": machine_shop(100, -(-n // 100))},
+    ),
+    Limit(
+        "PlanShifts",
+        "machines x shifts x tools",
+        100_000_000,
+        lambda n: {"problem": machine_shop(100, 100, tools=-(-n // 10_000))},
+    ),
+    Limit(
+        "PlanShifts",
+        "orders x (machines + shifts)",
+        8_000_000,
+        lambda n: {"problem": machine_shop(10, 190, orders=-(-n // 200))},
     ),
     Limit("PlanLoading", "periods", 1_000, lambda n: {"problem": shop(periods=n)}),
     Limit("PlanLoading", "machines", 500, lambda n: {"problem": shop(machines=n)}),
@@ -244,7 +273,7 @@ def test_a_request_right_at_a_limit_passes_every_check(limit):
     operation, data = OPERATIONS[limit.method], limit.request(limit.most)
     [_, (_, submission)] = routes(limit.method, data)
     # A job has the same lists as its call, and one field more.
-    take_census(submission, SubmitJobRequest.DESCRIPTOR)
+    check_list_sizes(submission, SubmitJobRequest.DESCRIPTOR)
     request = operation.request_type.FromString(data)
     operation.measure(request)
     operation.validate(request)

@@ -1,6 +1,6 @@
 """What the times are for: by the person's answer, the file's evidence, or the header."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from robustfab_client.files.answers import SetupPer
 from robustfab_client.files.orders.evidence import Evidence, Witness, weigh_evidence
@@ -150,7 +150,7 @@ def _in_unit_shown(
         table["time"].note(f"{words}. They are turned into minutes, the unit of --available-time")
         return read_times(table, unit, evidence.unit)
     table["time"].note(f"{words}, and so is --available-time")
-    return Times(times.steps, times.setups, evidence.unit)
+    return replace(times, unit=evidence.unit)
 
 
 def _in_words(per: Per | float, table: Table) -> str:

@@ -33,8 +33,10 @@ def merge_products(
 
 
 def _obstacle(first: Order, other: Order) -> str | None:
-    def work(order: Order) -> list[tuple[str, float, float]]:
-        return sorted((one.tool_id, one.time, one.deviation) for one in order.operations)
+    def work(order: Order) -> list[tuple[str, float, float, float]]:
+        return sorted(
+            (one.tool_id, one.time, one.deviation, one.fixed_deviation) for one in order.operations
+        )
 
     if work(first) != work(other) or set(first.tool_ids) != set(other.tool_ids):
         return "their tools, times or deviations differ"

@@ -39,17 +39,20 @@ def add_operations(
     works = _counted_once(rows, dict(_works(rows, timing, tooling)))
     for order_id, indices in rows.by_order.items():
         order = orders[order_id]
+        delays = {work.row: timing.times.fixed_deviations[work.row] for work in works[order_id]}
         for work in works[order_id]:
             deviation, unit = work.deviation or (percent or 0.0, "%")
             if unit == "%":
                 deviation = work.time * (deviation / 100)
             share = work.runs / order.quantity
-            each = work.time * share
+            each, once = work.time * share, delays.pop(work.row, None) or 0
             if timing.fixed[work.row]:
                 order.setup_time += work.time * work.runs
-                each = 0
+                each, share, once = 0, 0, once + deviation * work.runs
             tool = work.tools[0] if work.tools else None
-            order.operations.add(tool_id=tool, time=each, deviation=deviation * share)
+            order.operations.add(
+                tool_id=tool, time=each, deviation=deviation * share, fixed_deviation=once
+            )
         timed = {operation.tool_id for operation in order.operations}
         needed = dict.fromkeys(tool for index in indices for tool in tools[index])
         order.tool_ids.extend(tool for tool in needed if tool not in timed)
@@ -64,13 +67,20 @@ def add_operations(
             "--deviation-percent fills in for missing deviations, but none is missing: "
             "to replace them, add --column deviation="
         )
-    if not any(one.deviation for order in orders.values() for one in order.operations):
+    if not any(
+        one.deviation or one.fixed_deviation
+        for order in orders.values()
+        for one in order.operations
+    ):
         table.source.findings.note(
             "there are no deviations, so a budget protects against nothing. "
             "Add a deviation column, or give --deviation-percent"
         )
     elif percent is None:
-        time.note_rows(certain, "no deviation, so never disrupted")
+        delayed = timing.times.fixed_deviations
+        time.note_rows(
+            (row for row in certain if not delayed[row]), "no deviation, so never disrupted"
+        )
 
 
 def _works(rows: OrderRows, timing: Timing, tooling: Tooling) -> Iterator[tuple[str, list[Work]]]:

@@ -7,7 +7,7 @@ either asked about or noted.
 
 import contextlib
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,6 +31,9 @@ from robustfab_client.files.records.reading import headers_of, read_tables
 from robustfab_client.files.records.tables import Table
 from robustfab_client.wording import listing
 
+# Reads further columns from the rows of the open orders.
+ReadMore = Callable[[OrderRows], None]
+
 
 @dataclass
 class Reading:
@@ -44,6 +47,14 @@ class Reading:
     @property
     def unit_name(self) -> str | None:
         return UNIT_NAMES.get(self.unit or 0)
+
+    def close(self, tables: Sequence[Table], findings: Findings) -> None:
+        """Account for every table and column, and stop if anything is at fault."""
+        self.sources = [table.source for table in tables if table.source.uses]
+        for table in tables:
+            _account_for(table.source, self.sources, findings)
+        findings.stop_if_faulty()
+        self.notes = findings.notes
 
 
 @contextlib.contextmanager
@@ -62,22 +73,26 @@ def _collector_paused() -> Iterator[None]:
 def read_orders(paths: Sequence[Path], answers: Answers) -> Reading:
     findings = Findings()
     tables = read_tables(paths, ORDER_HEADERS, answers, findings)
+    reading = orders_in(tables)
+    reading.close(tables, findings)
+    return reading
+
+
+@_collector_paused()
+def orders_in(tables: Sequence[Table], read_more: ReadMore | None = None) -> Reading:
     for table in tables:
         tell_counts_from_marks(table)
         find_matrix(table)
     kinds = sort_tables(tables)
     reading = Reading()
     for table in kinds.order_lists:
-        _add_orders(reading, table, kinds)
-    reading.sources = [table.source for table in tables if table.source.uses]
-    for table in tables:
-        _account_for(table.source, reading.sources, findings)
-    findings.stop_if_faulty()
-    reading.notes = findings.notes
+        _add_orders(reading, table, kinds, read_more)
     return reading
 
 
-def _add_orders(reading: Reading, table: Table, kinds: SortedTables) -> None:
+def _add_orders(
+    reading: Reading, table: Table, kinds: SortedTables, read_more: ReadMore | None
+) -> None:
     findings = table.source.findings
     if not table.size:
         findings.stop_if_faulty()
@@ -89,6 +104,8 @@ def _add_orders(reading: Reading, table: Table, kinds: SortedTables) -> None:
         return
     rows.check_size()
     problem, reading.unit = build_problem(rows, quantities, kinds.tool_tables, reading.unit)
+    if read_more:
+        read_more(rows)
     ask_about_spare_columns(rows.table)
     if table.source.answers.merge_products:
         findings.stop_if_faulty()

@@ -13,7 +13,7 @@ from robustfab_client.files.records.numbers import Amount
 from robustfab_client.files.records.tables import Table
 from robustfab_client.files.records.words import seconds_in
 
-_TIMED = ("time", "deviation", "setup")
+_TIMED = ("time", "deviation", "setup", "fixed_deviation")
 _NOT_A_UNIT = re.compile(r"[\d%]|total|lot|batch|order|/|per ")
 
 
@@ -32,6 +32,7 @@ class Times:
     setups: list[tuple[Column, list[float | None]]]
     # The seconds in the request's unit. None if nothing in the file names a unit.
     unit: float | None
+    fixed_deviations: list[float | None]
 
 
 def read_times(table: Table, unit: float | None = None, bare: float | None = None) -> Times:
@@ -70,7 +71,8 @@ def read_times(table: Table, unit: float | None = None, bare: float | None = Non
                 for one in deviations[None]
             ]
         steps.append(Step(column, lengths(column), own or [None] * table.size))
-    return Times(steps, [(one, lengths(one)) for one in table.all("setup")], unit)
+    setups, once = [(one, lengths(one)) for one in table.all("setup")], table.get("fixed_deviation")
+    return Times(steps, setups, unit, lengths(once) if once else [None] * table.size)
 
 
 def _convert(duration: Duration, unit: float | None, bare: float | None) -> Amount:

@@ -141,7 +141,7 @@ def _has_slots(table: Table) -> bool:
     column = table.get("slots")
     if not column or column.named or column.trait != "unsure":
         return bool(column)
-    sizes = column.peek(functools.partial(_slots, column))
+    sizes = column.peek(functools.partial(as_slots, column))
     if all(size is not None and size <= _MOST_LIKELY_SLOTS for size in sizes):
         column.note(f"{column.title} is taken for slots; if not, give --column slots=")
         return True
@@ -153,7 +153,7 @@ def _read_slots(
 ) -> None:
     several = len(table.all("slots")) > 1
     for column in table.all("slots"):
-        sizes = column.read(functools.partial(_slots, column))
+        sizes = column.read(functools.partial(as_slots, column))
         rows = Tooling(list(tools)).of_rows(table.size, column if several else None)
         for index, (size, row) in enumerate(zip(sizes, rows, strict=True)):
             if size and not row:
@@ -170,8 +170,8 @@ def _read_slots(
                 column.fault(indices[0], f"tool {quoted(tool)} has {slots[tool]} slots elsewhere")
 
 
-def _slots(column: Column, cell: Cell) -> int:
+def as_slots(column: Column, cell: Cell) -> int:
     value, unit = column.amount(cell)
     if unit or not value.is_integer() or not 0 <= value < 2**31:
-        raise CellError("must be a whole number of slots")
+        raise CellError("must be a whole number")
     return int(value)

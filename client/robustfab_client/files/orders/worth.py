@@ -52,13 +52,14 @@ def add_worth(orders: Mapping[str, Order], rows: OrderRows) -> None:
     for order_id, indices in rows.by_order.items() if weight or due else ():
         given = [orders[order_id].HasField("weight"), orders[order_id].HasField("due_time")]
         unweighted += [] if any(given) else indices[:1]
-        if due and all(given):
+        if due and all(given) and not table.source.answers.weight_with_due:
             due.fault(
                 indices[0],
                 f"order {quoted(order_id)} has both a weight and a due date: "
                 "do without one, with --column weight= or --column due=",
             )
-    table["order"].note_rows(unweighted, "no weight or due date, so the order weighs 1")
+    if not table.source.answers.weight_with_due:
+        table["order"].note_rows(unweighted, "no weight or due date, so the order weighs 1")
 
 
 def _weight(column: Column, cell: Cell) -> float:

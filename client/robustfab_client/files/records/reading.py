@@ -1,7 +1,7 @@
 """The tables in some files: one for each text file, and for each sheet that seems to hold one."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from robustfab_client.files.answers import Answers
@@ -18,8 +18,14 @@ from robustfab_client.wording import listing
 
 
 def read_tables(
-    paths: Sequence[Path], vocabulary: Vocabulary, answers: Answers, findings: Findings
+    paths: Sequence[Path],
+    vocabulary: Vocabulary,
+    answers: Answers,
+    findings: Findings,
+    other_vocabulary: Callable[[Table], Vocabulary | None] = lambda _: None,
 ) -> list[Table]:
+    """A table for which there is an `other_vocabulary` is read again with that."""
+
     def score(path: Path, sheet: str | None, rows: list[Row]) -> tuple[int, ...]:
         source = Source(str(path), sheet, answers, Findings())
         (essential, roles, filled), place = best_header(rows, vocabulary, source)
@@ -47,7 +53,12 @@ def read_tables(
         for sheet, grid in grids:
             label = f"{path}, sheet {quoted(sheet.name or '')}" if len(sheets) > 1 else str(path)
             source = Source(str(path), sheet.name, answers, Findings(label))
-            tables.append(find_table(grid, vocabulary, source))
+            table = find_table(grid, vocabulary, source)
+            if other := other_vocabulary(table):
+                table = find_table(
+                    grid, other, Source(str(path), sheet.name, answers, Findings(label))
+                )
+            tables.append(table)
     _check_column_flags([table.source for table in tables], answers)
     return tables
 

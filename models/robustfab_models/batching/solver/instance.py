@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums
-from robustfab_models.batching.problem import BatchingProblem, Budget
+from robustfab_models.arrays import Floats, Ints, Mask, group_starts, group_sums, spans
+from robustfab_models.batching.problem import BatchingProblem
 from robustfab_models.shop import limit_of, tool_ids
 from robustfab_models.tolerance import stretched
+from robustfab_models.uncertainty.budget import Budget
 from robustfab_models.uncertainty.protection import worst_shares
 from robustfab_models.underflow import rounded_down, rounded_up
 
@@ -91,15 +92,13 @@ class Instance:
 
     def subset(self, orders: Ints) -> "Instance":
         """The same problem with only these orders."""
-        firsts = self.need_starts[orders]
-        counts = self.need_starts[orders + 1] - firsts
-        needs = np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
+        owners, needs = spans(self.need_starts, orders)
         return replace(
             self,
             weights=self.weights[orders],
             times=self.times[orders],
             required=self.required[orders],
-            need_orders=np.repeat(np.arange(len(orders)), counts),
+            need_orders=owners,
             need_tools=self.need_tools[needs],
             need_deviations=self.need_deviations[needs],
         )
@@ -121,7 +120,9 @@ def instance_of(problem: BatchingProblem, budget: Budget) -> Instance:
         times.append(order.setup_time + order.quantity * per_piece)
         keys += [first_key + numbers[operation.tool_id] for operation in order.operations]
         keys += [first_key + numbers[tool_id] for tool_id in order.tool_ids]
-        deviations += [order.quantity * operation.deviation for operation in order.operations]
+        deviations += [
+            order.quantity * one.deviation + one.fixed_deviation for one in order.operations
+        ]
         deviations += [0.0] * len(order.tool_ids)
     needs, need_of_use = np.unique(np.array(keys, dtype=np.int64), return_inverse=True)
     nominal = Instance(

@@ -1,0 +1,86 @@
+"""A table with a row for each machine."""
+
+import functools
+import tomllib
+from importlib import resources
+
+from robustfab.v1.shifts_pb2 import ShiftMachine
+from robustfab_client.files.findings import CellError
+from robustfab_client.files.grids.cells import Cell, quoted
+from robustfab_client.files.orders.tool_cells import read_tools
+from robustfab_client.files.orders.tools import as_slots
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.durations import read_durations
+from robustfab_client.files.records.measures import MINUTE
+from robustfab_client.files.records.numbers import is_number
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import as_id
+from robustfab_client.files.records.vocabulary import Vocabulary
+
+MACHINE_HEADERS = Vocabulary(
+    tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+)
+
+
+def vocabulary_for(table: Table) -> Vocabulary | None:
+    """Given a table as an order file would be read, that for machines if it lists machines."""
+    of_work = {"order", "product", "routing", "operation"} & table.roles.keys()
+    return (
+        MACHINE_HEADERS if not of_work and {"machine", "machine_id"} & table.roles.keys() else None
+    )
+
+
+def read_machines(table: Table, unit: float | None) -> list[ShiftMachine]:
+    """`unit` is the seconds in the orders' unit of time, if they name one."""
+    names = table["machine_id"]
+    machines = [ShiftMachine(id=one or "") for one in names.read(as_id, literal=True)]
+    for index in (index for index, cell in enumerate(names.cells) if cell == ""):
+        names.fault(index, "the machine is missing")
+    for shift in sorted(table.all("available_time"), key=lambda one: one.heading.number or 0):
+        for index, time in enumerate(_times(shift, unit)):
+            if time is None:
+                shift.fault(index, "the time is missing: write 0 if the machine is down")
+            machines[index].available_times.append(time or 0)
+    if column := table.get("tool_change_time"):
+        for machine, time in zip(machines, _times(column, unit), strict=True):
+            machine.tool_change_time = time or 0
+    if column := table.get("magazine_slots"):
+        for machine, slots in zip(
+            machines, column.read(functools.partial(as_slots, column)), strict=True
+        ):
+            if slots is not None:
+                machine.magazine_slots = slots
+    if column := table.get("time_factor") or table.get("speed"):
+        for machine, ratio in zip(
+            machines, column.read(functools.partial(_ratio, column)), strict=True
+        ):
+            if ratio:
+                machine.time_factor = 1 / ratio if column.role == "speed" else ratio
+    if column := table.get("mounted_tools"):
+        for machine, tools in zip(machines, read_tools(column), strict=True):
+            machine.mounted_tool_ids.extend(tools)
+    for column in table.spare:
+        if not column.meaning and not column.is_used and any(map(is_number, column.contents)):
+            column.ask(
+                "what do these figures say about a machine? Give its role, as in --column "
+                f"available_time={column.title}, or give --ignore-column {column.title}"
+            )
+    return machines
+
+
+def _times(column: Column, unit: float | None) -> list[float | None]:
+    durations = read_durations(column)
+    for index in (index for index, one in enumerate(durations) if one and one.is_percent):
+        column.fault(index, f"{quoted(column.cells[index])} is a percentage, not a time")
+    if not unit and any(one and one.seconds for one in durations):
+        column.note("the orders' times name no unit, and are taken for minutes")
+    unit = unit or MINUTE
+    return [one.value * (one.seconds or unit) / unit if one else None for one in durations]
+
+
+def _ratio(column: Column, cell: Cell) -> float:
+    value, unit = column.amount(cell)
+    value /= 100 if unit == "%" or column.heading.measure.is_percent else 1
+    if unit not in ("", "%", "x") or not 0 < value <= 20:
+        raise CellError("must be a ratio such as 1.25 or 80%")
+    return value

@@ -1,0 +1,1 @@
+"""Shifts for people: their commands, sentences, tables, report and spreadsheet."""

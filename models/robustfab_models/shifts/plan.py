@@ -1,0 +1,93 @@
+"""Planning shifts."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from robustfab_models.checking import checking_request
+from robustfab_models.clock import Clock
+from robustfab_models.faults import quoted
+from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.shifts.explain import describe, in_words
+from robustfab_models.shifts.problem import PlacedLot, ShiftProblem, check_pieces
+from robustfab_models.shifts.result import ShiftPlan
+from robustfab_models.shifts.solver.instance import Instance, Schedule, instance_of
+from robustfab_models.shifts.solver.limits import breaches
+from robustfab_models.shifts.solver.optimise import Choice, best_schedule, chosen_magazines
+from robustfab_models.termination import Termination, TerminationReason, conclude, infeasible
+from robustfab_models.tolerance import at_least
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class PlannedShifts:
+    termination: Termination
+    # None only if no plan with the fixed lots was found.
+    plan: ShiftPlan | None = None
+
+
+def plan_shifts(
+    problem: ShiftProblem,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    fixed_lots: Sequence[PlacedLot] = (),
+    previous_lots: Sequence[PlacedLot] = (),
+    change_cost: float = 0.0,
+) -> PlannedShifts:
+    """The most valuable plan in which every run fits its shift, in the worst case."""
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
+        budget.check(faults, problem.check(faults))
+        problem.check_lots(faults, "fixed_lots", fixed_lots)
+        for index, lot in enumerate(previous_lots):
+            subject = f"order {quoted(lot.order_id)}"
+            check_pieces(faults, f"previous_lots[{index}].quantity", lot.quantity, subject)
+        faults.number("change_cost", change_cost)
+        options.check(faults)
+    instance = instance_of(problem, budget, fixed_lots, previous_lots, change_cost)
+    if obstacles := _plain_obstacles(problem, instance):
+        return PlannedShifts(infeasible(f"The fixed lots cannot hold. {obstacles}", clock))
+    # Checking and describing a plan take about as long as this.
+    reserve = (
+        4e-6 * instance.available.size * min(instance.magazine_slots.max(), instance.tool_count)
+    )
+    reserve += 1e-5 * instance.order_count
+    choice = best_schedule(
+        instance, Clock(max(clock.remaining - reserve, clock.remaining / 2)), options
+    )
+    if choice.schedule is None:
+        return PlannedShifts(_without_a_plan(problem, instance, choice, clock))
+    plan = describe(problem, instance, choice.schedule)
+    bound = plan.objective
+    if choice.bound > instance.objective(choice.schedule.lots)[0]:
+        bound = max(at_least(choice.bound, 12), bound)
+    return PlannedShifts(conclude(plan.objective, bound, choice.limit, clock, options), plan)
+
+
+def _plain_obstacles(problem: ShiftProblem, instance: Instance) -> str:
+    """What the fixed lots break, even if changing tools took no time."""
+    instant = replace(instance, change_times=np.zeros_like(instance.change_times))
+    return _named(problem, instant, Schedule(instance.fixed, instance.needed(instance.fixed)))
+
+
+def _named(problem: ShiftProblem, instance: Instance, schedule: Schedule) -> str:
+    broken = list(itertools.islice(breaches(instance, schedule), _MOST_NAMED))
+    sentences = [in_words(problem, schedule.lots, breach) for breach in broken]
+    return " ".join(sentences)
+
+
+def _without_a_plan(
+    problem: ShiftProblem, instance: Instance, choice: Choice, clock: Clock
+) -> Termination:
+    example = _named(problem, instance, chosen_magazines(instance, instance.fixed))
+    if choice.bound == -math.inf:
+        return infeasible(f"The fixed lots leave no time for their tool changes. {example}", clock)
+    detail = f"No plan with the fixed lots was found: {choice.limit.value}. {example}"
+    return Termination(
+        TerminationReason.NO_SOLUTION, choice.limit, None, None, None, clock.elapsed, detail
+    )

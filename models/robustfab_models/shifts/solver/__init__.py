@@ -1,0 +1,1 @@
+"""How the best plan of shifts is found. Start at `optimise`."""

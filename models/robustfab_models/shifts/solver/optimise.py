@@ -1,0 +1,129 @@
+"""Finding the best plan of an instance, and a bound on it."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robustfab_models.clock import Clock
+from robustfab_models.optimisation import cbc
+from robustfab_models.optimisation.incumbent import Incumbent
+from robustfab_models.options import Options
+from robustfab_models.shifts.solver.bounds import pooled_bound
+from robustfab_models.shifts.solver.formulation import Formulation, size_of
+from robustfab_models.shifts.solver.instance import Instance, Lots, Schedule
+from robustfab_models.shifts.solver.limits import holds
+from robustfab_models.shifts.solver.search import Search
+from robustfab_models.termination import Limit, VerificationError, blame_solver
+
+# CBC is given programs up to this size. It seldom proves larger ones.
+_PROVABLE = 1500
+_MOST_ROWS = 60_000
+_ENDLESS = 2**62
+
+
+class Choice(NamedTuple):
+    """A plan that holds, a bound on any plan's objective, and what to blame for a gap.
+
+    With no plan, a bound of minus infinity says that there is none.
+    """
+
+    schedule: Schedule | None
+    bound: float
+    limit: Limit
+
+
+def best_schedule(instance: Instance, clock: Clock, options: Options) -> Choice:
+    search = Search(instance, options.seed)
+    if not search.fits:
+        return _around_tight_fixed_lots(instance, clock, options)
+    search.construct(clock.share(0.8))
+    incumbent = _starting_from(search.schedule, instance, options)
+    gain = incumbent.value - instance.idle_objective
+    incumbent.claim(pooled_bound(instance, gain, clock.share(0.05)) + instance.idle_objective)
+
+    def improve(steps: int, clock: Clock) -> None:
+        search.improve(steps, clock)
+        _offer(incumbent, instance, search.schedule)
+
+    # Rounds of a set length come first, so that a solve which ends with a proof is repeatable.
+    size = size_of(instance)
+    for steps in (300, 3000, 10_000)[: 3 if size <= _PROVABLE else 1]:
+        if incumbent.open:
+            improve(steps, clock.share(0.2))
+    if incumbent.open and size <= _PROVABLE and _prove(incumbent, instance, clock.share(0.8)):
+        return _checked(incumbent, instance, blame_solver(incumbent.value, incumbent.bound))
+    if incumbent.open and not clock.expired:
+        improve(_ENDLESS, clock)
+    return _checked(incumbent, instance, Limit.TIME)
+
+
+def chosen_magazines(instance: Instance, lots: Lots) -> Schedule:
+    """These lots, whether or not they hold, with the magazines that the search would give them."""
+    return Search(replace(instance, fixed=lots), 0).schedule
+
+
+def _starting_from(start: Schedule, instance: Instance, options: Options) -> Incumbent[Schedule]:
+    objective, size = instance.objective(start.lots)
+    return Incumbent(start, objective, options, instance.gain_step, size)
+
+
+def _offer(incumbent: Incumbent[Schedule], instance: Instance, schedule: Schedule) -> None:
+    incumbent.improve(schedule, *instance.objective(schedule.lots))
+
+
+def _checked(incumbent: Incumbent[Schedule], instance: Instance, limit: Limit) -> Choice:
+    if not holds(instance, incumbent.plan):
+        raise VerificationError("the plan of shifts does not hold")
+    return Choice(incumbent.plan, incumbent.bound, limit)
+
+
+def _prove(incumbent: Incumbent[Schedule], instance: Instance, clock: Clock) -> bool:
+    """Returns whether CBC ran to its end."""
+    formulation = Formulation(instance)
+    unit, idle = formulation.gain_unit, instance.idle_objective
+    gain = incumbent.value - idle
+    outcome = cbc.solve(
+        formulation.program,
+        clock,
+        # CBC's gap is relative to the gain, and the caller's to the objective.
+        gap=incumbent.options.relative_gap / 2 * min(abs(incumbent.value) / (gain or 1), 1),
+        seed=incumbent.options.seed,
+        to_beat=gain / unit,
+        step=instance.gain_step / unit,
+    )
+    if outcome.values is not None and (
+        plan := _tidied(instance, formulation.schedule(outcome.values))
+    ):
+        _offer(incumbent, instance, plan)
+    incumbent.claim(outcome.bound * unit + idle + 1e-14 * abs(idle))
+    return outcome.finished
+
+
+def _tidied(instance: Instance, schedule: Schedule) -> Schedule | None:
+    """CBC changes tools for no reason wherever there is time. None if its plan does not hold."""
+    own = chosen_magazines(instance, schedule.lots)
+    return next((one for one in (own, schedule) if holds(instance, one)), None)
+
+
+def _around_tight_fixed_lots(instance: Instance, clock: Clock, options: Options) -> Choice:
+    """The search has no magazines with which the fixed lots fit. CBC may, or may rule it out."""
+    pieces = instance.made(instance.fixed)
+    only_fixed = replace(instance, allowed=instance.allowed & (pieces > 0)[:, None])
+    if size_of(only_fixed) > _MOST_ROWS:
+        return Choice(None, math.inf, Limit.SIZE)
+    formulation = Formulation(replace(only_fixed, weights=np.zeros_like(instance.weights)))
+    outcome = cbc.solve(formulation.program, clock.share(0.5))
+    start = (
+        None if outcome.values is None else _tidied(instance, formulation.schedule(outcome.values))
+    )
+    if start is None:
+        bound = -math.inf if outcome.bound == -math.inf else math.inf
+        return Choice(None, bound, Limit.SOLVER if outcome.finished else Limit.TIME)
+    incumbent = _starting_from(start, instance, options)
+    incumbent.claim(pooled_bound(instance, 0.0, clock.share(0.1)) + instance.idle_objective)
+    if size_of(instance) > _MOST_ROWS:
+        return _checked(incumbent, instance, Limit.SIZE)
+    finished = incumbent.open and _prove(incumbent, instance, clock)
+    return _checked(incumbent, instance, Limit.SOLVER if finished else Limit.TIME)

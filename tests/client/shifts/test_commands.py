@@ -1,0 +1,122 @@
+import json
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from robustfab.v1.shifts_pb2 import PlanShiftsRequest
+from robustfab_client.files.findings import InputError
+from robustfab_client.files.shop.calendar import Calendar
+from robustfab_client.shifts.shop_flags import ShopFlags
+from tests.cases import FOLDER, case
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+FILES = [EXAMPLES / f"{name}.csv" for name in ("week_orders", "routings", "machines")]
+SHOP = (*FILES, "--start", "2027-03-01T06:00", "--shifts-per-day", 2, "--time-limit", 1)
+SHOP += ("--deviation-percent", 20, "--total-gamma", 1)
+MONDAY = datetime(2027, 3, 1, 6)
+
+
+def lots(reply, first=0):
+    runs = (run for run in reply["plan"]["runs"] if run["shift"] >= first)
+    return [(run["machine_id"], run["shift"] - first, run["lots"]) for run in runs]
+
+
+def problem_in(tmp_path, *texts, **flags):
+    paths = [tmp_path / f"{number}.csv" for number in range(len(texts))]
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text, "utf-8")
+    return ShopFlags(start=str(MONDAY), **flags).read(paths, PlanShiftsRequest).request.problem
+
+
+@pytest.mark.parametrize(
+    ("per_day", "hours", "due", "release"),
+    [
+        (None, -9, -3, 0),
+        (None, 0, -1, 0),
+        (None, 8, 0, 1),
+        (None, 18, 1, 3),
+        (2, 18, 1, 2),
+        (2, 42, 3, 4),
+    ],
+)
+def test_moments_become_shifts(per_day, hours, due, release):
+    calendar = Calendar(MONDAY, 8, per_day)
+    assert calendar.last_shift_by(hours / 24) == due
+    moment = datetime.fromtimestamp(MONDAY.timestamp() + 3600 * hours)
+    assert calendar.first_shift_from(moment) == release
+
+
+def test_a_table_of_machines_and_what_orders_say_of_them(tmp_path):
+    problem = problem_in(
+        tmp_path,
+        "Maschine;Schicht 1 (h);Schicht 2 (h);Magazinplätze;Zeitgrad\nA;7,5;0;30;80%\nB;8;8;;",
+        "order,qty,time (min),weight,due date,Release date,Min lot,Machines\n"
+        "X,10,2,5,2027-03-01,2027-03-02,4,A; B\nY,1,2,,,,,B",
+    )
+    first, second = problem.machines
+    assert (problem.shifts, first.available_times, first.time_factor) == (2, [450, 0], 1.25)
+    assert (first.magazine_slots, second.HasField("magazine_slots")) == (30, False)
+    x, y = problem.orders
+    assert (x.weight, x.due_shift, x.release_shift, x.min_lot) == (5, 1, 3, 4)
+    assert (x.machine_ids, y.machine_ids, y.HasField("due_shift")) == (["A", "B"], ["B"], False)
+
+
+@pytest.mark.parametrize(
+    ("texts", "words"),
+    [
+        (["order,time\nX,1"], "or give --machines"),
+        (["order,time\nX,1", "machine,slots\nA,5"], "give --available-time"),
+        (["order,time,machine\nX,1,C", "machine,available\nA,5"], 'lacks "C"'),
+        (
+            ["order,op,time,machine\nX,1,1,A\nX,2,2,B", "machine,available\nA,5\nB,5"],
+            "from machine to machine",
+        ),
+        (["order,time\nX,1", "machine,available,Count\nA,5,3"], "what do these figures say"),
+    ],
+)
+def test_a_shop_that_is_in_doubt(tmp_path, texts, words):
+    with pytest.raises(InputError, match=words):
+        problem_in(tmp_path, *texts)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
+def test_a_written_plan_is_evaluated_and_planned_from(command, tmp_path, suffix):
+    path = tmp_path / f"plan.{suffix}"
+    output = ("--output", path) * (suffix != "json")
+    done = command("shifts", *SHOP, "--shifts", 4, "--json", *output)
+    if not output:
+        path.write_text(done.stdout)
+    planned = json.loads(done.stdout)
+    judged = json.loads(
+        command("evaluate-shifts", *SHOP, "--shifts", 4, "--plan", path, "--json").stdout
+    )
+    assert (judged["holds"], lots(judged)) == (True, lots(planned))
+    again = ("--previous", path, "--elapsed-shifts", 2, "--frozen-shifts", 2, "--lateness-cost", 0)
+    later = json.loads(command("shifts", *SHOP, "--shifts", 2, *again, "--json").stdout)
+    assert later["plan"]["moved_lots"] == 0
+    for (*place, before), (*same, after) in zip(lots(planned, 2), lots(later), strict=True):
+        assert place == same
+        assert all(lot in after for lot in before)
+
+
+def test_the_terminal_the_workbook_and_the_report_agree(command, tmp_path):
+    files = ("--output", tmp_path / "plan.xlsx", "--report", tmp_path / "plan.html")
+    done = command("shifts", *SHOP, "--shifts", 2, "--down", "Mill B", *files)
+    book, page = (
+        openpyxl.load_workbook(tmp_path / "plan.xlsx"),
+        (tmp_path / "plan.html").read_text(),
+    )
+    _, *dispatch = book["Dispatch"].values
+    assert {row[0] for row in dispatch} == {"Mill A"}
+    headline = done.stdout.splitlines()[0]
+    assert f"makes {sum(row[4] for row in dispatch):,} of 1,325 pieces" in headline
+    assert all(words in page for words in (headline, "Late lot", ">down<", "at least"))
+
+
+def test_json_as_a_call_and_as_a_job(command, client):
+    done = command("shifts", FOLDER / "shifts_small_a.json", "--time-limit", 100)
+    assert "Proven optimal" in done.stdout
+    job = client.wait_for_job(client.submit_job(case("shifts_small_a", PlanShiftsRequest)).id)
+    assert job.plan_shifts.termination.objective == pytest.approx(1094)
