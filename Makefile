@@ -5,8 +5,10 @@ STUBS ?= proto
 
 .PHONY: kernels demo serve test test-slow bench lint proto proto-check release-contract lock
 
-demo: $(READY)  ## Start a server, send it the example shift, print the batch
-	$(BIN)/robustfab batch examples/batch_shift.json
+demo: $(READY)  ## Start a server, and plan two days of the example shop
+	$(BIN)/robustfab shifts examples/week_orders.csv examples/routings.csv examples/machines.csv \
+		--shifts 4 --start 2027-03-01T06:00 --shifts-per-day 2 \
+		--deviation-percent 20 --total-gamma 1 --time-limit 2
 
 serve: $(READY)  ## Run the server on loopback
 	$(BIN)/robustfab-server

@@ -39,7 +39,11 @@ def batch(
         flag("In place of a budget: the share of shifts that may overrun.", "Risk", metavar="5%"),
     ] = None,
 ) -> None:
-    """Choose the orders to run this shift."""
+    """Choose the orders to run this shift.
+
+    This takes the shop as one machine, and runs each order whole. Use `robustfab shifts` if your
+    machines have their own magazines, or if an order can outlast a shift.
+    """
     output.check(*files)
     book = orders.read(files, batching_pb2.SelectBatchRequest)
     request = book.request

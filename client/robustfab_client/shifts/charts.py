@@ -32,6 +32,7 @@ def timeline(problem: ShiftProblem, plan: ShiftPlan) -> Chart:
     shifts, shown = len(plan.runs) // len(machines), machines[:_MOST_MACHINES]
     most_bands = _MOST_BARS // len(shown)
     across = min(shifts, max(_SHIFTS_IN_A_BAND, min(-(-shifts // most_bands), 7)))
+    across = -(-shifts // -(-shifts // across))  # the same number of bands, evenly filled
     bands = min(-(-shifts // across), most_bands)
     figure = Figure(figsize=(9, 0.45 + bands * (0.4 + 0.27 * len(shown))), layout="constrained")
     longest = max(max(run.available_time, run.worst_case_time) for run in plan.runs) or 1

@@ -36,7 +36,7 @@ def _output(plan: ShiftPlan) -> str:
 
 def _details(plan: ShiftPlan) -> list[str]:
     late = sum(one.late_shifts > 0 for one in plan.orders)
-    worth = f"Its pieces are worth {number(plan.worth)}"
+    worth = f"The planned pieces are worth {number(plan.worth)}"
     if plan.lateness_cost:
         worth += f", less {number(plan.lateness_cost)} for lateness"
     if plan.change_cost:
@@ -45,7 +45,8 @@ def _details(plan: ShiftPlan) -> list[str]:
     changes = sum(len(run.tool_ids_in) for run in plan.runs)
     sentences = [
         f"{count(late, 'order')} will be late. {worth}." if late else f"No order is late. {worth}.",
-        f"It puts in {count(changes, 'tool')}, and reserves {duration(reserve)} for disruptions.",
+        f"The plan puts in {count(changes, 'tool')}. The time that it reserves for disruptions "
+        f"is {duration(reserve)}, over all machines and shifts.",
     ]
     if before := plan.kept_lots + plan.moved_lots:
         sentences.append(

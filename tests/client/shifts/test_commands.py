@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -94,7 +95,11 @@ def test_a_written_plan_is_evaluated_and_planned_from(command, tmp_path, suffix)
     )
     assert (judged["holds"], lots(judged)) == (True, lots(planned))
     again = ("--previous", path, "--elapsed-shifts", 2, "--frozen-shifts", 2, "--lateness-cost", 0)
-    later = json.loads(command("shifts", *SHOP, "--shifts", 2, *again, "--json").stdout)
+    # With no column of mounted tools, the magazines are as the elapsed shifts left them.
+    machines = tmp_path / "machines.csv"
+    machines.write_text(re.sub(r",[^,\n]*$", "", FILES[2].read_text(), flags=re.MULTILINE))
+    shop = (*FILES[:2], machines, *SHOP[3:])
+    later = json.loads(command("shifts", *shop, "--shifts", 2, *again, "--json").stdout)
     assert later["plan"]["moved_lots"] == 0
     for (*place, before), (*same, after) in zip(lots(planned, 2), lots(later), strict=True):
         assert place == same
