@@ -14,6 +14,7 @@ SUITES = [
     "reading",
     "batching",
     "shifts",
+    "history",
     "loading",
     "folders",
     "workpieces",

@@ -28,10 +28,15 @@ def test_the_guide_to_budgets_runs_and_its_table_is_true(server, tmp_path):
         assert (program, done.returncode) == ("robustfab", 0), done.stderr
         outputs.append(done.stdout)
     rows = re.findall(r"\| (\d) \| (\d+) \| (\S+) \| (\S+) \|", (ROOT / page).read_text())
-    assert (len(outputs), len(rows)) == (4, 5)
+    assert (len(outputs), len(rows)) == (7, 5)
+    text = (ROOT / page).read_text()
+    scores = re.findall(r"\| ([A-Z][^|]+) \| (\S+%) \| (\d\.\d\d) \|", text)
+    assert len(scores) == 3
+    for name, overran, reserve in scores:
+        assert re.search(rf"{re.escape(name)} +{overran} .* {reserve}", outputs[0])
     for total, *figures in rows:
         cells = " +".join(map(re.escape, figures))
-        assert re.search(rf"{total} in total +\d+ +{cells}", outputs[0])
+        assert re.search(rf"{total} in total +\d+ +{cells}", outputs[3])
     assert (tmp_path / "price.html").exists()
 
 

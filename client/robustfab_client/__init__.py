@@ -13,6 +13,7 @@ from robustfab_client.errors import (
     RobustfabError,
     UnavailableError,
 )
+from robustfab_client.history.planning import with_history
 from robustfab_client.local import local_server
 
 __all__ = [
@@ -28,4 +29,5 @@ __all__ = [
     "Tls",
     "UnavailableError",
     "local_server",
+    "with_history",
 ]

@@ -15,6 +15,7 @@ from robustfab_client.errors import InvalidRequestError, RobustfabError
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.help import Command, Group
 from robustfab_client.flags.invocation import BAD_INPUT, flag, with_flag_groups
+from robustfab_client.history import commands as history
 from robustfab_client.jobs import commands as jobs
 from robustfab_client.loading import commands as loading
 from robustfab_client.shifts import commands as shifts
@@ -39,7 +40,13 @@ def _overview(
     """Production plans that survive disruptions."""
 
 
-_MODELS = {"Batching": batching, "Shifts": shifts, "Loading": loading, "Buffers": buffers}
+_MODELS = {
+    "Batching": batching,
+    "Shifts": shifts,
+    "History": history,
+    "Loading": loading,
+    "Buffers": buffers,
+}
 for panel, model in _MODELS.items():
     for command in model.COMMANDS:
         app.command(cls=Command, rich_help_panel=panel)(with_flag_groups(command))

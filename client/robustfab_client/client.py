@@ -12,6 +12,8 @@ from robustfab.v1 import (
     batching_pb2_grpc,
     buffers_pb2,
     buffers_pb2_grpc,
+    history_pb2,
+    history_pb2_grpc,
     jobs_pb2,
     jobs_pb2_grpc,
     loading_pb2,
@@ -56,6 +58,7 @@ class Client:
         self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
         self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
         self._shifts = shifts_pb2_grpc.ShiftServiceStub(channel)
+        self._history = history_pb2_grpc.HistoryServiceStub(channel)
         self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
 
     def __enter__(self) -> Self:
@@ -120,6 +123,12 @@ class Client:
     ) -> shifts_pb2.EvaluateShiftsResponse:
         """Whether your own plan of shifts holds, and each run's chance of overrunning."""
         return self._solve(self._shifts.EvaluateShifts, request, timeout)
+
+    def fit_history(
+        self, request: history_pb2.FitHistoryRequest, *, timeout: float | None = None
+    ) -> history_pb2.FitHistoryResponse:
+        """Times, deviations and a budget from a production log. `with_history` plans by them."""
+        return self._solve(self._history.FitHistory, request, timeout)
 
     def evaluate_line(
         self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None

@@ -11,6 +11,7 @@ from robustfab.v1.batching_pb2 import (
     SelectBatchRequest,
     SelectBatchResponse,
 )
+from robustfab.v1.history_pb2 import FitHistoryResponse
 from robustfab.v1.loading_pb2 import PlanLoadingResponse
 from robustfab.v1.shifts_pb2 import PlanShiftsResponse
 from robustfab_client.batching import terminal as batching
@@ -18,6 +19,8 @@ from robustfab_client.batching.sheets import batches_sheets, selection_sheets
 from robustfab_client.buffers import terminal as buffers
 from robustfab_client.files.sheets import Sheet
 from robustfab_client.files.writing import render_sheets
+from robustfab_client.history import terminal as history
+from robustfab_client.history.sheets import fit_sheets
 from robustfab_client.loading import terminal as loading
 from robustfab_client.loading.sheets import loading_sheets
 from robustfab_client.shifts import terminal as shifts
@@ -34,6 +37,7 @@ _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
     "SweepLoadingResponse": (loading.show_sweep, None),
     "PlanShiftsResponse": (shifts.show_plan, None),
     "EvaluateShiftsResponse": (shifts.show_evaluation, None),
+    "FitHistoryResponse": (history.show_fit, None),
     "EvaluateLineResponse": (buffers.show_line, None),
     "AllocateBuffersResponse": (buffers.show_allocation, None),
     "FindBufferBoundsResponse": (buffers.show_bounds, "line"),
@@ -62,6 +66,8 @@ def _plan_sheets(request: Message, reply: Message) -> tuple[list[Sheet], list[Sh
             return batches_sheets(request.problem, reply)
         case _, PlanShiftsResponse():
             return shift_sheets(reply)
+        case _, FitHistoryResponse():
+            return fit_sheets(reply)
         case _, PlanLoadingResponse():
             return loading_sheets(reply)
     raise TypeError(f"{type(reply).__name__} is not a plan for {type(request).__name__}")

@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 
 from robustfab_client.batching import report as batching
 from robustfab_client.buffers import report as buffers
+from robustfab_client.history import report as history
 from robustfab_client.loading import report as loading
 from robustfab_client.pages import drawing
 from robustfab_client.pages.page import Page
@@ -24,6 +25,7 @@ _REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
     "SweepLoadingResponse": ("The price of robustness", loading.write_sweep),
     "PlanShiftsResponse": ("The plan of shifts", shifts.write_plan),
     "EvaluateShiftsResponse": ("Your plan of shifts", shifts.write_evaluation),
+    "FitHistoryResponse": ("What the log teaches", history.write_fit),
     "EvaluateLineResponse": ("How the line runs", buffers.write_line),
     "AllocateBuffersResponse": ("Buffers for known times", buffers.write_allocation),
     "FindBufferBoundsResponse": ("Buffer bounds", buffers.write_bounds),

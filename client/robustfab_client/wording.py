@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
+from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from robustfab.v1 import batching_pb2, loading_pb2, risk_pb2, solving_pb2
@@ -57,6 +58,19 @@ def times_in(unit: str | None) -> Iterator[None]:
 def duration(value: float) -> str:
     unit = _time_unit.get()
     return count(value, unit.removesuffix("s")) if unit else number(value)
+
+
+def shift_number(day: date, within: int = 0) -> int:
+    """A log's shifts are numbered by their date, as 2027030102 is the second of 1 March 2027."""
+    return ((day.year * 100 + day.month) * 100 + day.day) * 100 + within
+
+
+def shift_name(shift: int) -> str:
+    with contextlib.suppress(ValueError):
+        if 19 * 10**8 < shift < 22 * 10**8:
+            day, within = date.fromisoformat(str(shift // 100)), shift % 100
+            return f"{day}, shift {within}" if within else str(day)
+    return f"shift {shift}"
 
 
 def percent(share: float) -> str:

@@ -15,13 +15,14 @@ from robustfab_models.uncertainty.risk import Distribution, Risk, SimulatedRisk,
 if TYPE_CHECKING:
     from robustfab_models import batching as batching
     from robustfab_models import buffers as buffers
+    from robustfab_models import history as history
     from robustfab_models import loading as loading
     from robustfab_models import shifts as shifts
 else:
 
     def __getattr__(name: str) -> object:
         """A model is loaded when it is first used, since its solver takes a second to load."""
-        if name not in ("batching", "buffers", "loading", "shifts"):
+        if name not in ("batching", "buffers", "history", "loading", "shifts"):
             raise AttributeError(name)
         return importlib.import_module(f"{__name__}.{name}")
 

@@ -11,6 +11,7 @@ LARGEST_LOADING = 500_000
 MOST_SHIFTS = 200
 MOST_RUNS = 10_000
 MOST_MOUNTS = 100_000_000
+MOST_RECORDS = 1_000_000
 
 
 def check_line_size(faults: Faults, workpieces: int, machines: int) -> None:

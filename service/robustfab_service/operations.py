@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 import robustfab_models as models
-from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2, shifts_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, history_pb2, loading_pb2, shifts_pb2
 from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
@@ -128,6 +128,12 @@ _TABLE = [
         shifts_pb2.EvaluateShiftsRequest,
         lambda: models.shifts.evaluate_shifts,
         limits.shifts_size,
+        Slicing.WHOLE,
+    ),
+    Operation(
+        history_pb2.FitHistoryRequest,
+        lambda: models.history.fit_history,
+        limits.history_size,
         Slicing.WHOLE,
     ),
     Operation(

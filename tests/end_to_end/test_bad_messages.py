@@ -15,7 +15,7 @@ from robustfab.v1 import batching_pb2, jobs_pb2
 from robustfab_client import Client
 from robustfab_service.messages.translation import fill
 from robustfab_service.operations import OPERATIONS
-from tests import batching_oracle, loading_oracle, shifts_oracle
+from tests import batching_oracle, history_oracle, loading_oracle, shifts_oracle
 from tests.cases import case
 from tests.servers import Server
 
@@ -86,7 +86,14 @@ def shifts_fields(random):
     return request, {"change_cost": cost, "runs": runs, "simulation": {"samples": 200}}
 
 
+def history_fields(random):
+    noise, shifts = random.choice(list(history_oracle.NOISES)), random.choice([1, 3, 15])
+    log = history_oracle.generated_log(random.randrange(99), noise, shifts, 2, products=2)
+    return {"records": log}, {"overrun_chance": random.choice([0.1, 0.5])}
+
+
 FIELDS = {
+    "history": history_fields,
     "batching": batching_fields,
     "shifts": shifts_fields,
     "loading": loading_fields,

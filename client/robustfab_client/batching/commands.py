@@ -24,12 +24,14 @@ from robustfab_client.flags.invocation import (
 from robustfab_client.flags.output import OutputFlags, PlanOutputFlags
 from robustfab_client.flags.servers import ServerFlags
 from robustfab_client.flags.simulation import SimulationFlags, share
+from robustfab_client.history.history_flags import HistoryFlags
 
 
 def batch(
     files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
     simulation: SimulationFlags,
     solving: SolveFlags,
     server: ServerFlags,
@@ -44,8 +46,10 @@ def batch(
     This takes the shop as one machine, and runs each order whole. Use `robustfab shifts` if your
     machines have their own magazines, or if an order can outlast a shift.
     """
-    output.check(*files)
-    book = orders.read(files, batching_pb2.SelectBatchRequest)
+    output.check(*files, *history.files)
+    if history.files and target_risk is not None:
+        raise InputError("with --history, give --overrun-chance in place of --target-risk")
+    book = orders.read(files, batching_pb2.SelectBatchRequest, history.load(server, budget))
     request = book.request
     if target_risk is not None:
         request.ClearField("budget")
@@ -117,6 +121,7 @@ def evaluate_batch(
     files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
     simulation: SimulationFlags,
     solving: SolveFlags,
     server: ServerFlags,
@@ -127,8 +132,8 @@ def evaluate_batch(
     ] = None,
 ) -> None:
     """See whether your own batch holds, and how risky it is. Status 3 if it does not hold."""
-    output.check(*files)
-    book = orders.read(files, batching_pb2.EvaluateBatchRequest)
+    output.check(*files, *history.files)
+    book = orders.read(files, batching_pb2.EvaluateBatchRequest, history.load(server, budget))
     request, plain = book.request, book.plain
     ids = [order.id for order in request.problem.orders]
     if chosen:
@@ -152,13 +157,14 @@ def plan_batches(
     files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
     solving: SolveFlags,
     server: ServerFlags,
     output: PlanOutputFlags,
 ) -> None:
     """Plan one batch after another, until no order is left."""
-    output.check(*files)
-    book = orders.read(files, batching_pb2.PlanBatchesRequest)
+    output.check(*files, *history.files)
+    book = orders.read(files, batching_pb2.PlanBatchesRequest, history.load(server, budget))
     request = book.request
     budget.apply(request.budget)
     solving.apply(request.options)
@@ -172,10 +178,12 @@ def read(
     files: OrderFiles,
     orders: OrderFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
+    server: ServerFlags,
     json: Annotated[bool, flag("Print the request as protobuf JSON.", None, "--json")] = False,
 ) -> None:
-    """See how your files are understood, without planning. It needs no server."""
-    book = orders.load(files, batching_pb2.SelectBatchRequest)
+    """See how your files are understood, without planning. It needs no server, but to fit a log."""
+    book = orders.load(files, batching_pb2.SelectBatchRequest, history.load(server, budget))
     budget.apply(book.request.budget)
     if not json:
         show_reading(book.request.problem, book.reading)

@@ -53,3 +53,5 @@ class Answers:
     merge_products: bool = False
     # Whether the model has a use for both on one order.
     weight_with_due: bool = False
+    # The tools of a history that gives the deviations and any missing times. None if there is none.
+    history_tools: frozenset[str] | None = None

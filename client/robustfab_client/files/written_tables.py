@@ -7,6 +7,7 @@ from pathlib import Path
 from robustfab_client.files.answers import Answers
 from robustfab_client.files.findings import CellError, Findings
 from robustfab_client.files.grids.cells import Cell, as_text
+from robustfab_client.files.grids.grid import Grid, Sheet
 from robustfab_client.files.grids.sheets import open_sheets
 from robustfab_client.files.records.columns import Column, Source
 from robustfab_client.files.records.values import as_id
@@ -31,6 +32,9 @@ class WrittenTable:
         self._check_filled(name, optional=optional)
         return [one or "" for one in self._columns[name].read(as_written, literal=True)]
 
+    def texts(self, name: str) -> list[str]:
+        return list(map(as_text, self._columns[name].cells))
+
     def numbers(self, name: str, *, whole: bool = False) -> list[float]:
         column = self._columns[name]
 
@@ -50,15 +54,29 @@ class WrittenTable:
                 column.fault(index, f"the {name} is missing")
 
 
+def has_columns(path: Path, names: Collection[str]) -> bool:
+    """Whether some sheet starts with these headers, among others."""
+    sheets = _sheets(path, Findings(str(path)))
+    return any(set(names) <= set(_headers(sheet.read(1))) for sheet in sheets)
+
+
+def _sheets(path: Path, findings: Findings) -> list[Sheet]:
+    return open_sheets(path, None, lambda rows: (len(rows[0][1]) if rows else 0,), findings)
+
+
+def _headers(grid: Grid) -> list[str]:
+    return [as_text(cell).lower() for cell in (grid.rows[0][1] if grid.rows else ())]
+
+
 def read_written_tables(
     path: Path, wanted: Mapping[str, Collection[str]], findings: Findings
 ) -> dict[str, WrittenTable]:
     """`wanted` has the columns that each table needs. In CSV, the column "table" names it."""
     findings = findings.about(str(path))
     tables = {}
-    for sheet in open_sheets(path, None, lambda rows: (len(rows[0][1]) if rows else 0,), findings):
+    for sheet in _sheets(path, findings):
         grid = sheet.read(None)
-        headers = [as_text(cell).lower() for cell in (grid.rows[0][1] if grid.rows else ())]
+        headers = _headers(grid)
         body = [(number, cells + [""] * len(headers)) for number, cells in grid.rows[1:]]
         for name, needed in wanted.items():
             if not set(needed) <= set(headers) or (sheet.name or name).lower() != name:

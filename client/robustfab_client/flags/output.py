@@ -61,7 +61,7 @@ class OutputFlags:
 class PlanOutputFlags(OutputFlags):
     output: Annotated[
         Path | None,
-        flag("Also write the plan as a spreadsheet.", "Output", metavar="FILE.csv|xlsx"),
+        flag("Also write the result as a spreadsheet.", "Output", metavar="FILE.csv|xlsx"),
     ] = None
 
     def check(self, *sources: Path) -> None:

@@ -84,6 +84,12 @@ class ServerFlags:
         """A client to solve this request with."""
         if _only_building.get():
             raise _Built(request)
+        with self.client_at_once(request, jobs=jobs) as client:
+            yield client
+
+    @contextlib.contextmanager
+    def client_at_once(self, request: Message, *, jobs: bool = False) -> Iterator[Client]:
+        """For a call that a command needs in order to build its own request."""
         model = PurePath(request.DESCRIPTOR.file.name).stem
         with contextlib.ExitStack() as stack:
             if self.server:

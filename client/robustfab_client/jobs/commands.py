@@ -41,6 +41,7 @@ _METHODS: dict[str, Any] = {
 _COMMANDS_OF_METHODS = {
     "select-batch": "batch",
     "plan-shifts": "shifts",
+    "fit-history": "fit",
     "plan-loading": "load",
     "evaluate-loading": "evaluate-load",
     "sweep-loading": "sweep-load",

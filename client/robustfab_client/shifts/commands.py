@@ -14,6 +14,7 @@ from robustfab_client.flags.invocation import NO_PLAN, SolveFlags, assign, exit_
 from robustfab_client.flags.output import OutputFlags, PlanOutputFlags
 from robustfab_client.flags.servers import ServerFlags
 from robustfab_client.flags.simulation import SimulationFlags
+from robustfab_client.history.history_flags import HistoryFlags
 from robustfab_client.shifts.shop_flags import ShopFlags
 
 ShopFiles = Annotated[
@@ -77,14 +78,17 @@ def shifts(
     files: ShopFiles,
     shop_flags: ShopFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
     again: PreviousFlags,
     solving: SolveFlags,
     server: ServerFlags,
     output: PlanOutputFlags,
 ) -> None:
     """Plan which pieces go on which machine in which shift, and which tools to change."""
-    output.check(*files)
-    request, notes, time_unit = shop_flags.read(files, PlanShiftsRequest)
+    output.check(*files, *history.files)
+    request, notes, time_unit = shop_flags.read(
+        files, PlanShiftsRequest, history.load(server, budget)
+    )
     again.apply(request)
     budget.apply(request.budget)
     solving.apply(request.options)
@@ -98,6 +102,7 @@ def evaluate_shifts(
     files: ShopFiles,
     shop_flags: ShopFlags,
     budget: BudgetFlags,
+    history: HistoryFlags,
     simulation: SimulationFlags,
     solving: SolveFlags,
     server: ServerFlags,
@@ -108,8 +113,10 @@ def evaluate_shifts(
     ] = None,
 ) -> None:
     """See whether your own plan holds, and each run's risk. Status 3 if it does not hold."""
-    output.check(*files)
-    request, notes, time_unit = shop_flags.read(files, EvaluateShiftsRequest)
+    output.check(*files, *history.files)
+    request, notes, time_unit = shop_flags.read(
+        files, EvaluateShiftsRequest, history.load(server, budget)
+    )
     if plan:
         del request.runs[:]
         request.runs.extend(_read_runs(plan))

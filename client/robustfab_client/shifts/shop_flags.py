@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from robustfab.v1.shifts_pb2 import EvaluateShiftsRequest, PlanShiftsRequest, ShiftProblem
 from robustfab_client.display.terminal import complain
@@ -15,6 +15,10 @@ from robustfab_client.files.grids.cells import quoted
 from robustfab_client.files.json_requests import read_either
 from robustfab_client.flags.answers import AnswerFlags, moment
 from robustfab_client.flags.invocation import assign, flag
+from robustfab_client.history.history_flags import History
+
+if TYPE_CHECKING:
+    from robustfab_client.files.orders.reading import Reading
 
 _MOST_MACHINES = 500
 _USUAL_HOURS = 8.0
@@ -22,8 +26,8 @@ _USUAL_HOURS = 8.0
 
 class Shop(NamedTuple):
     request: Any
-    notes: Sequence[str] = ()
-    time_unit: str | None = None
+    notes: list[str]
+    time_unit: str | None
 
 
 def _flag(text: str, **settings: Any) -> Any:
@@ -53,20 +57,29 @@ class ShopFlags(AnswerFlags):
     )
 
     def read(
-        self, files: Sequence[Path], kind: type[PlanShiftsRequest | EvaluateShiftsRequest]
+        self,
+        files: Sequence[Path],
+        kind: type[PlanShiftsRequest | EvaluateShiftsRequest],
+        history: History | None = None,
     ) -> Shop:
         if file := self.json_among(files):
             if self.start or self.shift_hours or self.shifts_per_day:
                 raise InputError(f"a calendar is only for spreadsheets, and {file} is JSON")
-            shop = Shop(read_either(file, kind, PlanShiftsRequest)[0])
+            request, reading = read_either(file, kind, PlanShiftsRequest)[0], None
         else:
-            shop = self._read_spreadsheets(files, kind)
-        self._apply(shop.request.problem)
-        for note in shop.notes:
+            problem, reading = self._read_spreadsheets(files, history)
+            request = kind(problem=problem)
+        self._apply(request.problem)
+        notes = reading.notes if reading else []
+        if history:
+            notes += history.apply(request, reading)
+        for note in notes:
             complain(f"note: {note}")
-        return shop
+        return Shop(request, notes, reading.unit_name if reading else None)
 
-    def _read_spreadsheets(self, files: Sequence[Path], kind: Any) -> Shop:
+    def _read_spreadsheets(
+        self, files: Sequence[Path], history: History | None
+    ) -> tuple[ShiftProblem, "Reading"]:
         from robustfab_client.files.orders.vocabulary import ORDER_HEADERS
         from robustfab_client.files.shop.calendar import Calendar
         from robustfab_client.files.shop.machines import MACHINE_HEADERS
@@ -87,9 +100,10 @@ class ShopFlags(AnswerFlags):
         answers = dataclasses.replace(
             answers, today=start, weight_with_due=True, merge_products=False
         )
+        answers = history.told(answers) if history else answers
         problem, reading = read_shop(files, answers, Calendar(start, hours, per_day))
         flags.save()
-        return Shop(kind(problem=problem), reading.notes, reading.unit_name)
+        return problem, reading
 
     def _apply(self, problem: ShiftProblem) -> None:
         if self.machines is not None and problem.machines:

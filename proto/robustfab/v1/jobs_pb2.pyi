@@ -12,6 +12,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from robustfab.v1 import batching_pb2 as _batching_pb2
 from robustfab.v1 import buffers_pb2 as _buffers_pb2
+from robustfab.v1 import history_pb2 as _history_pb2
 from robustfab.v1 import loading_pb2 as _loading_pb2
 from robustfab.v1 import shifts_pb2 as _shifts_pb2
 import builtins as _builtins
@@ -189,6 +190,7 @@ class Job(_message.Message):
     SWEEP_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
+    FIT_HISTORY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The id that it was submitted with, or else one that the server chose."""
     state: Global___JobState.ValueType
@@ -273,6 +275,10 @@ class Job(_message.Message):
     def evaluate_shifts(self) -> _shifts_pb2.EvaluateShiftsResponse:
         """The reply of EvaluateShifts."""
 
+    @_builtins.property
+    def fit_history(self) -> _history_pb2.FitHistoryResponse:
+        """The reply of FitHistory."""
+
     def __init__(
         self,
         *,
@@ -299,12 +305,13 @@ class Job(_message.Message):
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsResponse | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsResponse | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsResponse | None = ...,
+        fit_history: _history_pb2.FitHistoryResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
@@ -330,6 +337,7 @@ class SubmitJobRequest(_message.Message):
     SWEEP_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
+    FIT_HISTORY_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Makes submitting safe to repeat: the same id with the same request returns the same job, and
     with another request is ALREADY_EXISTS. At most 128 printable characters; by default a new id.
@@ -386,6 +394,10 @@ class SubmitJobRequest(_message.Message):
     def evaluate_shifts(self) -> _shifts_pb2.EvaluateShiftsRequest:
         """Run EvaluateShifts."""
 
+    @_builtins.property
+    def fit_history(self) -> _history_pb2.FitHistoryRequest:
+        """Run FitHistory."""
+
     def __init__(
         self,
         *,
@@ -403,12 +415,13 @@ class SubmitJobRequest(_message.Message):
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsRequest | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsRequest | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsRequest | None = ...,
+        fit_history: _history_pb2.FitHistoryRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

@@ -6,7 +6,7 @@ How long a solve may run, and how it ended.
 Throughout this package a number must be finite and at most 1e15 in size, and times are plain
 numbers in any one unit. A time limit or target is met within a relative 1e-9. Below 1e-50,
 work is rounded up to that, and room or worth down to 0. Summed over a request, any one kind of
-list has at most 500,000 entries, or 2,000,000 numbers.
+list has at most 500,000 entries, or 2,000,000 numbers. A log may have 1,000,000 records.
 """
 
 from google.protobuf import descriptor as _descriptor

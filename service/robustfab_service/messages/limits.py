@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from robustfab.v1 import batching_pb2, buffers_pb2, loading_pb2
+from robustfab.v1 import batching_pb2, buffers_pb2, history_pb2, loading_pb2
 from robustfab_models import sizes
 from robustfab_models.faults import Faults
 
@@ -23,6 +23,7 @@ BY_FIELD = {
     "orders": ORDERS,
     "tools": TOOLS,
     "parts": PARTS,
+    "records": sizes.MOST_RECORDS,
     "machines": max(sizes.MOST_LOADING_MACHINES, sizes.MOST_LINE_MACHINES),
     "budgets": sizes.MOST_SWEEP_STEPS,
     "workpiece_budgets": sizes.MOST_SWEEP_STEPS,
@@ -66,6 +67,11 @@ def shifts_size(request: Any, faults: Faults) -> Size:
     choices = size["orders"] * (size["machines"] + size["shifts"])
     faults.size("problem", choices, SHIFT_CHOICES, "orders x (machines + shifts)")
     return size
+
+
+def history_size(request: history_pb2.FitHistoryRequest, faults: Faults) -> Size:
+    faults.size("records", len(request.records), sizes.MOST_RECORDS, "records")
+    return {"records": len(request.records)}
 
 
 def loading_size(request: Any, faults: Faults) -> Size:

@@ -21,6 +21,10 @@ FLOOD = 64 * MEBIBYTE - 100
 HEADROOM = 700 * MEBIBYTE
 
 
+RECORD = {"shift": 2027030101, "quantity": 1, "time": 1, "planned_time": 1}
+RECORD |= dict.fromkeys(("machine_id", "product_id", "tool_id"), "8 bytes.")
+
+
 def varint(number):
     return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
 
@@ -142,6 +146,7 @@ LIMITS = [
         5_000_000,
         lambda n: {"budgets": [{}] * 200, "problem": book(operations=-(-n // 200) - 2)},
     ),
+    Limit("FitHistory", "records", 1_000_000, lambda n: {"records": [RECORD] * n}),
     Limit("PlanShifts", "shifts", 200, lambda n: {"problem": machine_shop(shifts=n)}),
     Limit("PlanShifts", "machines", 500, lambda n: {"problem": machine_shop(machines=n)}),
     Limit(

@@ -11,6 +11,7 @@ from robustfab_client.files.orders.identity import OrderRows
 from robustfab_client.files.orders.statuses import UNROUTED
 from robustfab_client.files.orders.tool_cells import Tools
 from robustfab_client.files.orders.tools import Tooling
+from robustfab_client.files.records.columns import Column
 from robustfab_client.files.records.numbers import Amount
 from robustfab_client.files.records.values import stands_for_nothing
 
@@ -35,7 +36,12 @@ def add_operations(
     table = rows.table
     time, percent = table["time"], table.source.answers.deviation_percent
     tools = tooling.of_rows(table.size)
-    _check_missing_times(rows, timing, tools)
+    has_history, untimed = table.source.answers.history_tools is not None, set()
+    for index, column, fault in _missing_times(rows, timing, tools):
+        if has_history:
+            untimed.add(index)
+        else:
+            column.fault(index, fault)
     works = _counted_once(rows, dict(_works(rows, timing, tooling)))
     for order_id, indices in rows.by_order.items():
         order = orders[order_id]
@@ -53,6 +59,8 @@ def add_operations(
             order.operations.add(
                 tool_id=tool, time=each, deviation=deviation * share, fixed_deviation=once
             )
+        for index in filter(untimed.__contains__, indices):
+            order.operations.add(tool_id=tools[index][0] if tools[index] else None)
         timed = {operation.tool_id for operation in order.operations}
         needed = dict.fromkeys(tool for index in indices for tool in tools[index])
         order.tool_ids.extend(tool for tool in needed if tool not in timed)
@@ -61,6 +69,15 @@ def add_operations(
             "where one time covers several tools, all are mounted, and its disruptions count "
             "against the budget of the first"
         )
+    if not has_history:
+        _tell_of_certain_times(orders, rows, timing, works)
+
+
+def _tell_of_certain_times(
+    orders: Mapping[str, Order], rows: OrderRows, timing: Timing, works: Mapping[str, list[Work]]
+) -> None:
+    table = rows.table
+    time, percent = table["time"], table.source.answers.deviation_percent
     certain = [work.row for one in works.values() for work in one if not work.deviation]
     if percent is not None and not certain:
         time.source.findings.refuse(
@@ -74,7 +91,8 @@ def add_operations(
     ):
         table.source.findings.note(
             "there are no deviations, so a budget protects against nothing. "
-            "Add a deviation column, or give --deviation-percent"
+            "Give --history with a production log, add a deviation column, or give "
+            "--deviation-percent"
         )
     elif percent is None:
         delayed = timing.times.fixed_deviations
@@ -109,7 +127,10 @@ def _works(rows: OrderRows, timing: Timing, tooling: Tooling) -> Iterator[tuple[
         yield order_id, list(works.values())
 
 
-def _check_missing_times(rows: OrderRows, timing: Timing, tools: Sequence[Tools]) -> None:
+def _missing_times(
+    rows: OrderRows, timing: Timing, tools: Sequence[Tools]
+) -> Iterator[tuple[int, Column, str]]:
+    """The rows that need a time and have none, each with the column to blame and the words."""
     table, steps = rows.table, timing.times.steps
     time = table["time"]
     blank = [cell == "" for cell in time.cells]
@@ -132,8 +153,9 @@ def _check_missing_times(rows: OrderRows, timing: Timing, tools: Sequence[Tools]
             step = operations[index]
             if not time.origins[index]:
                 owner = table.get("routing") or table.get("product") or table["order"]
-                owner.fault(
+                yield (
                     index,
+                    owner,
                     f"{time.source} has no operations for order {quoted(order_id)}: add them, "
                     f"or give --status {UNROUTED}=closed to leave such orders out",
                 )
@@ -151,7 +173,7 @@ def _check_missing_times(rows: OrderRows, timing: Timing, tools: Sequence[Tools]
                 or steps[0].deviations[index]
                 or not {"tool", "operation"} & table.roles.keys()
             ):
-                time.fault(index, "the time is missing: write 0 if there is none")
+                yield index, time, "the time is missing: write 0 if there is none"
     time.note_rows(further, "no time, so the tool is taken to work within the time above")
 
 

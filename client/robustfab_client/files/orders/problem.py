@@ -43,18 +43,31 @@ def build_problem(
     return problem, timing.times.unit
 
 
-def merged(problem: BatchingProblem, rows: OrderRows) -> BatchingProblem:
+def products_of(rows: OrderRows) -> dict[str, str]:
+    """By order, for those that name one."""
+    if not (column := rows.table.get("product")):
+        return {}
+    names = column.read(as_id)
+    return {
+        order_id: product
+        for order_id, indices in rows.by_order.items()
+        if (product := column.agreed(names, indices, f"order {quoted(order_id)}"))
+    }
+
+
+def merged(problem: BatchingProblem, rows: OrderRows) -> tuple[BatchingProblem, dict[str, str]]:
+    """With the product of each order that is left."""
     table = rows.table
     if "product" not in table:
         table.source.findings.refuse(
             "no column for the product, which --merge-products needs: give --column product=HEADER"
         )
-    column, origins = table["product"], table["order"].origins
-    names = column.read(as_id)
-    groups = rows.by_order.items()
-    products = [column.agreed(names, indices, f"order {quoted(one)}") for one, indices in groups]
-    firsts = [origins[indices[0]] for _, indices in groups]
-    return merge_products(problem, products, firsts, table.source.findings)
+    products, origins = list(map(products_of(rows).get, rows.by_order)), table["order"].origins
+    firsts = [origins[indices[0]] for indices in rows.by_order.values()]
+    problem = merge_products(problem, products, firsts, table.source.findings)
+    groups = dict.fromkeys(product or index for index, product in enumerate(products))
+    pairs = zip(problem.orders, groups, strict=True)
+    return problem, {order.id: product for order, product in pairs if isinstance(product, str)}
 
 
 def _note_lookalikes(things: str, ids: Iterable[str], findings: Findings) -> None:

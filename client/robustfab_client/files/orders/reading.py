@@ -5,9 +5,7 @@ done or closed is dropped. What is left becomes orders, and each column that pla
 either asked about or noted.
 """
 
-import contextlib
-import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,17 +16,19 @@ from robustfab_client.files.grids.cells import quoted
 from robustfab_client.files.orders.doubts import ask_about_spare_columns
 from robustfab_client.files.orders.identity import OrderRows, check_products, identify
 from robustfab_client.files.orders.joining import join_details
-from robustfab_client.files.orders.problem import build_problem, merged
+from robustfab_client.files.orders.problem import build_problem, merged, products_of
 from robustfab_client.files.orders.quantities import read_quantities
 from robustfab_client.files.orders.runs import sort_factor_columns
 from robustfab_client.files.orders.sorting import SortedTables, refuse_for_lack, sort_tables
 from robustfab_client.files.orders.statuses import fill_down, open_rows, tell_counts_from_marks
 from robustfab_client.files.orders.tool_cells import find_matrix
 from robustfab_client.files.orders.vocabulary import ORDER_HEADERS
-from robustfab_client.files.records.columns import Source
+from robustfab_client.files.records.columns import Column, Source
 from robustfab_client.files.records.measures import UNIT_NAMES
-from robustfab_client.files.records.reading import headers_of, read_tables
+from robustfab_client.files.records.reading import collector_paused, headers_of, read_tables
 from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import as_id
+from robustfab_client.files.records.vocabulary import Heading, Meaning
 from robustfab_client.wording import listing
 
 # Reads further columns from the rows of the open orders.
@@ -43,6 +43,8 @@ class Reading:
     # The tables that were used, and whatever was skipped or assumed.
     sources: list[Source] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # By order. They are read only for a history.
+    products: dict[str, str] = field(default_factory=dict)
 
     @property
     def unit_name(self) -> str | None:
@@ -57,19 +59,7 @@ class Reading:
         self.notes = findings.notes
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows form no cycles, yet looking for some among them nearly doubles the time to read."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_orders(paths: Sequence[Path], answers: Answers) -> Reading:
     findings = Findings()
     tables = read_tables(paths, ORDER_HEADERS, answers, findings)
@@ -78,7 +68,7 @@ def read_orders(paths: Sequence[Path], answers: Answers) -> Reading:
     return reading
 
 
-@_collector_paused()
+@collector_paused()
 def orders_in(tables: Sequence[Table], read_more: ReadMore | None = None) -> Reading:
     for table in tables:
         tell_counts_from_marks(table)
@@ -106,10 +96,13 @@ def _add_orders(
     problem, reading.unit = build_problem(rows, quantities, kinds.tool_tables, reading.unit)
     if read_more:
         read_more(rows)
+    has_history = table.source.answers.history_tools is not None
+    products = products_of(rows) if has_history else {}
     ask_about_spare_columns(rows.table)
     if table.source.answers.merge_products:
         findings.stop_if_faulty()
-        problem = merged(problem, rows)
+        problem, products = merged(problem, rows)
+    reading.products |= products
     _extend(reading.problem, problem, findings)
 
 
@@ -122,12 +115,26 @@ def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
     if "time" not in table and (total := table.get("total_time")):
         is_of_orders = "order" in total.source.uses.values()
         table.assign(total, "time", "order" if is_of_orders else "unsure")
+    if (tools := table.source.answers.history_tools) is not None:
+        _leave_room_for_history(table, tools)
     if "time" not in table:
         refuse_for_lack(table, "time", details)
     sort_factor_columns(table)
     if "operation" in table:
         table["operation"].use("operation")
     return open_rows(rows)
+
+
+def _leave_room_for_history(table: Table, tools: frozenset[str]) -> None:
+    """With no column of times, every time is blank. A log may know machines in place of tools."""
+    if "time" not in table:
+        order = table["order"]
+        cells, meaning = [""] * len(order.stored), Meaning("time", "piece")
+        table.roles["time"] = [Column(order.source, Heading(-1, ""), meaning, cells, order.places)]
+    machine = table.get("machine")
+    if machine and "tool" not in table and not tools.isdisjoint(machine.peek(as_id)):
+        table.roles["tool"] = [machine.meaning_now("tool")]
+        machine.note(f"{machine.title} is taken for the tool, as it is in the history")
 
 
 def _extend(problem: BatchingProblem, more: BatchingProblem, findings: Findings) -> None:

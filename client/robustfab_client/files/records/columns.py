@@ -37,6 +37,8 @@ class Source:
     marks: set[DecimalMark] = field(default_factory=set)
     # What each column has been taken for.
     uses: dict[Heading, str] = field(default_factory=dict)
+    # Where a bad cell only costs its row, as in a log: by row, its column and what is wrong.
+    bad_rows: dict[int, tuple[Heading, str]] | None = None
 
     def __str__(self) -> str:
         return self.findings.source
@@ -129,6 +131,10 @@ class Column:
         return Notation(mark, bool(given), self.source.separator == "," and not marks)
 
     def fault(self, index: int, text: str) -> None:
+        if self.source.bad_rows is not None:
+            own_row = self.source.rows[self.places[index]]
+            self.source.bad_rows.setdefault(own_row, (self.heading, text))
+            return
         row = self.origins[index]
         self.source.findings.fault(f"{f'row {row}, ' if row else ''}{self.heading}: {text}")
 

@@ -24,6 +24,8 @@ _MONTHS = (
     "november novembre noviembre",
     "december dezember decembre diciembre dicembre",
 )
+_ORDERS = tuple(DateOrder)
+_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:([ap])\.?m\.?)?"
@@ -35,6 +37,10 @@ _LIKELY_YEARS = 3
 
 def _readings(text: str, this_year: int | None) -> dict[DateOrder, datetime]:
     """What the text means under each order of day, month and year that allows it."""
+    if _YEAR_FIRST.fullmatch(text):
+        # A log has hundreds of thousands of these.
+        with contextlib.suppress(ValueError):
+            return dict.fromkeys(_ORDERS, datetime.fromisoformat(text.replace("/", "-")))
     text = unicodedata.normalize("NFKD", text[:80].lower().lstrip("'"))
     text = _WEEKDAY.sub("", "".join(c for c in text if not unicodedata.combining(c)))
     clock = _CLOCK.search(text)

@@ -1,6 +1,8 @@
 """The tables in some files: one for each text file, and for each sheet that seems to hold one."""
 
+import contextlib
 import functools
+import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -15,6 +17,18 @@ from robustfab_client.files.records.headers import best_header, columns_called
 from robustfab_client.files.records.tables import Table, find_table
 from robustfab_client.files.records.vocabulary import Vocabulary
 from robustfab_client.wording import listing
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows form no cycles, yet looking for some among them nearly doubles the time to read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def read_tables(

@@ -1,0 +1,45 @@
+"""The command that fits a production log."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from robustfab_client.display.terminal import complain
+from robustfab_client.flags.invocation import SolveFlags
+from robustfab_client.flags.output import PlanOutputFlags
+from robustfab_client.flags.servers import ServerFlags
+from robustfab_client.history.log_flags import LogFlags, OverrunChance
+
+LogFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="A production log, as spreadsheets or as a JSON request."
+    ),
+]
+
+
+def fit(
+    files: LogFiles,
+    log: LogFlags,
+    solving: SolveFlags,
+    server: ServerFlags,
+    output: PlanOutputFlags,
+    overrun_chance: OverrunChance = None,
+) -> None:
+    """Find times, deviations and a budget in your production log, and test them on it.
+
+    To plan by them, give `batch` or `shifts` the log, or what --output wrote, as --history.
+    """
+    output.check(*files)
+    request, notes = log.read(files, overrun_chance)
+    for note in notes:
+        complain(f"note: {note}")
+    solving.apply(request.options)
+    with server.client(request) as client:
+        reply = client.fit_history(request)
+    output.present(request, reply, notes)
+
+
+COMMANDS: list[Callable[..., None]] = [fit]

@@ -1,0 +1,1 @@
+"""Estimating from earlier shifts, and calibrating on later ones."""
