@@ -20,6 +20,7 @@ SUITES = [
     "workpieces",
     "decisions",
     "buffers",
+    "design",
     "load",
     "refusals",
     "faults",

@@ -130,6 +130,12 @@ class Client:
         """Times, deviations and a budget from a production log. `with_history` plans by them."""
         return self._solve(self._history.FitHistory, request, timeout)
 
+    def design_buffers(
+        self, request: buffers_pb2.DesignBuffersRequest, *, timeout: float | None = None
+    ) -> buffers_pb2.DesignBuffersResponse:
+        """How many slots, and where, for a line whose machines fail at random."""
+        return self._solve(self._buffers.DesignBuffers, request, timeout)
+
     def evaluate_line(
         self, request: buffers_pb2.EvaluateLineRequest, *, timeout: float | None = None
     ) -> buffers_pb2.EvaluateLineResponse:

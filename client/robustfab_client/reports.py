@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 
 from robustfab_client.batching import report as batching
 from robustfab_client.buffers import report as buffers
+from robustfab_client.buffers.design_report import write_design
 from robustfab_client.history import report as history
 from robustfab_client.loading import report as loading
 from robustfab_client.pages import drawing
@@ -26,6 +27,7 @@ _REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
     "PlanShiftsResponse": ("The plan of shifts", shifts.write_plan),
     "EvaluateShiftsResponse": ("Your plan of shifts", shifts.write_evaluation),
     "FitHistoryResponse": ("What the log teaches", history.write_fit),
+    "DesignBuffersResponse": ("Buffers for your line", write_design),
     "EvaluateLineResponse": ("How the line runs", buffers.write_line),
     "AllocateBuffersResponse": ("Buffers for known times", buffers.write_allocation),
     "FindBufferBoundsResponse": ("Buffer bounds", buffers.write_bounds),

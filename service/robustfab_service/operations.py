@@ -137,6 +137,12 @@ _TABLE = [
         Slicing.WHOLE,
     ),
     Operation(
+        buffers_pb2.DesignBuffersRequest,
+        lambda: models.buffers.design_buffers,
+        limits.line_size,
+        Slicing.ROUNDS,
+    ),
+    Operation(
         buffers_pb2.EvaluateLineRequest,
         lambda: models.buffers.evaluate_line,
         limits.line_size,

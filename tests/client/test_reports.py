@@ -241,12 +241,14 @@ def test_machine_time_and_the_failures_given(client):
 
 def test_bounds_say_what_is_proven_and_what_is_out_of_reach(client):
     page = report(client.find_buffer_bounds, SMALL_LINE)
-    assert page.headline.startswith("No buffers can guarantee the target. Buffers costing 13 serve")
-    assert {"At best: 5 (proven)", "At worst: 13 (proven)"} <= set(
+    assert page.headline.startswith(
+        "No buffers can guarantee the target. Build the cover: buffers of 2, 3, costing 13."
+    )
+    assert {"Lower bound: 5 (proven)", "Upper bound: 13 (proven)"} <= set(
         page.labels("What the buffers cost")
     )
     assert {"The hardest pattern", "The slowest pattern"} <= set(page.charts)
-    assert page.table("Slots in each buffer") == [["M1", "1", "2", "2"], ["M2", "1", "3", "3"]]
+    assert page.table("Slots in each buffer") == [["M1", *"1222"], ["M2", *"1333"]]
 
 
 def test_bounds_that_are_not_proven_say_so(client):
@@ -389,3 +391,22 @@ def test_the_command_writes_the_page_beside_its_usual_output(command, tmp_path):
     page = Page(file.read_text(encoding="utf-8"))
     assert page.headline == done.stdout.splitlines()[0] == "Buffers of 1, 1, costing 5."
     assert page.table("Slots in each buffer") == [["M1", "1"], ["M2", "1"]]
+
+
+@pytest.mark.parametrize("machines", [1, 3, 130])
+@pytest.mark.parametrize(
+    "goal",
+    [{"max_cost": 4}, {"target_throughput": 9}, {"target_makespan": 400, "service_level": 0.5}],
+)
+def test_a_design_is_drawn_whatever_its_goal_and_its_names(client, machines, goal):
+    stages = [machine(f"<b>${n}$") | {"mtbf": 50, "mttr": 1 + n % 2} for n in range(machines)]
+    request = buffers.DesignBuffersRequest(line={"workpieces": 20, "machines": stages}, **goal)
+    request.options.time_limit.FromMilliseconds(300)
+    reply = client.design_buffers(request)
+    page = Page(render_report(request, reply))
+    assert page.table("The machines as they were simulated")[0][0] == "<b>$0$"
+    assert len(page.table("Throughput against cost") if reply.curve else []) == len(reply.curve)
+    if machines == 3 and reply.HasField("design"):
+        assert page.labels("The line and its buffers")[1::2] == list(map(str, reply.design.buffers))
+        failed = page.bars("How each machine spends its time", RED)
+        assert to_scale(failed, [one.failed for one in reply.machines])

@@ -59,6 +59,8 @@ def loading_fields(random):
 
 def line_fields(random):
     machines = [{"id": f"M{n}", "times": [1, 2, 1, 3, 1], "deviations": [n + 1]} for n in range(3)]
+    for machine in random.sample(machines, random.randrange(3)):
+        machine |= {"mtbf": 20, "mttr": 1, "time_cv": 0.2}
     failures = {"by_machine": [1, 0, 2], "max_per_workpiece": random.choice([None, 1])}
     return {}, {
         "line": {

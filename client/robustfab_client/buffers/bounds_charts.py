@@ -4,33 +4,36 @@ import math
 from collections.abc import Sequence
 
 from robustfab.v1.buffers_pb2 import BufferSweepStep, FindBufferBoundsResponse, Line
+from robustfab_client.buffers.sentences import RESULTS, is_proven, results
 from robustfab_client.pages import drawing
 from robustfab_client.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, Chart, Series
 from robustfab_client.wording import number
 
-# The reply's field, its name, its colour and its marker. Each is drawn over the one before.
-_RESULTS = [
-    ("cover", "One design", BLUE, "s"),
-    ("upper", "At worst", ORANGE, "^"),
-    ("lower", "At best", GREEN, "v"),
-]
+# Each result's colour and marker. Each is drawn over the one before.
+_STYLES = {
+    "ceiling": (INK, "D"),
+    "cover": (BLUE, "s"),
+    "upper": (ORANGE, "^"),
+    "lower": (GREEN, "v"),
+}
 _MEANING = (
-    "At best and at worst are what single patterns need; one design is for them all. "
-    "Only patterns that can reach the target count."
+    "The lower and upper bounds are what single patterns need. The cover and the ceiling are for "
+    "all patterns at once. Only patterns that can reach the target count."
 )
 
 
 def costs(reply: FindBufferBoundsResponse) -> Chart:
-    results = [(getattr(reply, field), name, colour) for field, name, colour, _ in _RESULTS[::-1]]
+    found = results(reply)
     figure, axes = drawing.rows(
         [
-            f"{name}: {number(result.cost)} ({'proven' if result.proven else 'not proven'})"
-            for result, name, _ in results
+            f"{RESULTS[field]}: {number(result.cost)} "
+            f"({'' if is_proven(reply, field) else 'not '}proven)"
+            for field, result in found.items()
         ]
     )
-    for row, (result, _, colour) in enumerate(results):
-        axes.barh(row, result.cost, 0.68, color=colour)
-    axes.set_xlim(0, 1.04 * max(result.cost for result, _, _ in results) or 1)
+    for row, (field, result) in enumerate(found.items()):
+        axes.barh(row, result.cost, 0.68, color=_STYLES[field][0])
+    axes.set_xlim(0, 1.04 * max(result.cost for result in found.values()) or 1)
     axes.set_xlabel("Cost of the buffers")
     axes.grid(axis="x")
     return Chart(figure, _MEANING)
@@ -44,12 +47,12 @@ def against_budget(steps: Sequence[BufferSweepStep], line: Line) -> Chart:
     places, replies = [place for place, _ in points], [step.bounds for _, step in points]
     figure, (top, bottom) = drawing.panels(2.4, 1.6)
 
-    for field, name, colour, marker in _RESULTS:
+    for field, (colour, marker) in _STYLES.items():
         values = [
-            getattr(one, field).cost if one.HasField("lower") else math.nan for one in replies
+            found[field].cost if field in found else math.nan for found in map(results, replies)
         ]
-        proven = [getattr(one, field).proven for one in replies]
-        drawing.curve(top, places, Series(name, colour, values), proven, marker)
+        proven = [is_proven(one, field) for one in replies]
+        drawing.curve(top, places, Series(RESULTS[field], colour, values), proven, marker)
     highest = max(1.04 * top.get_ylim()[1], 1)
     top.set(ylabel="Cost of the buffers", ylim=(-0.05 * highest, highest))
     drawing.legend(top)

@@ -1,18 +1,31 @@
-"""The commands for flow lines. Each takes its own request, or one for FindBufferBounds."""
+"""The commands for flow lines. One file serves them all."""
 
 import enum
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
+import typer
+
 from robustfab.v1 import buffers_pb2
-from robustfab.v1.buffers_pb2 import FailureBudget, FindBufferBoundsRequest
+from robustfab.v1.buffers_pb2 import (
+    DesignBuffersRequest,
+    EvaluateLineRequest,
+    FailureBudget,
+    FindBufferBoundsRequest,
+)
+from robustfab_client.buffers.line_flags import LineFlags, TargetFlags, clear_targets
+from robustfab_client.display.terminal import complain
 from robustfab_client.files.findings import InputError
 from robustfab_client.files.json_requests import read_either, read_request
 from robustfab_client.flags.invocation import File, SolveFlags, assign, exit_for, flag, numbers
 from robustfab_client.flags.output import OutputFlags
 from robustfab_client.flags.servers import ServerFlags
+from robustfab_client.flags.simulation import share
 from robustfab_client.jobs.following import solve_as_job
+
+_DESIGN_SECONDS = 60
 
 
 class Method(enum.Enum):
@@ -21,20 +34,9 @@ class Method(enum.Enum):
     TIME_BUFFER_LP = "time-buffer-lp"
 
 
-@dataclass(frozen=True)
-class TargetFlags:
-    target_makespan: Annotated[float | None, flag("The makespan to meet.", "Line")] = None
-    target_throughput: Annotated[float | None, flag("Or the throughput.", "Line")] = None
-
-    def apply(self, request: Any) -> None:
-        if self != TargetFlags():
-            _clear_targets(request)
-            assign(request, **vars(self))
-
-
-def _clear_targets(request: Any) -> None:
-    request.ClearField("target_makespan")
-    request.ClearField("target_throughput")
+LineFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A table of machines, or the request as JSON.")
+]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,55 @@ class FailureFlags:
             request.failures.by_machine[:] = numbers(self.failures, "--failures", int)
 
 
+def design_buffers(
+    file: LineFile,
+    target: TargetFlags,
+    line: LineFlags,
+    solving: SolveFlags,
+    server: ServerFlags,
+    output: OutputFlags,
+    max_cost: Annotated[float | None, flag("Or the most throughput for this cost.", "Line")] = None,
+    service_level: Annotated[
+        str | None, flag("The share of days that must meet the makespan.", "Line", metavar="95%")
+    ] = None,
+) -> None:
+    """Find how many slots a line needs, and where, from each machine's MTBF and MTTR.
+
+    A table has a row for each machine: its name, its cycle time, and two of MTBF, MTTR and
+    availability, with their units. Ctrl-C stops early.
+    """
+    output.check(file)
+    request, notes = DesignBuffersRequest(), list[str]()
+    if line.json_among([file]):
+        request = read_request(file, DesignBuffersRequest)
+    else:
+        machines, slots, notes = line.read_table(file)
+        request.line.CopyFrom(machines)
+        if slots is not None:
+            notes.append("the table's own buffers play no part here: evaluate-line tries them")
+        if target == TargetFlags() and max_cost is None:
+            target = TargetFlags(target_throughput="95%")
+            notes.append("the goal is 95% of the line's limit; for your own, see --help")
+    line.apply(request.line)
+    if max_cost is not None or target.target_throughput is not None:
+        clear_targets(request)
+        request.ClearField("service_level")
+    if target != TargetFlags():
+        request.ClearField("max_cost")
+    notes += target.apply(request)
+    level = None if service_level is None else share(service_level, "--service-level")
+    assign(request, max_cost=max_cost, service_level=level)
+    if not request.options.HasField("time_limit"):
+        request.options.time_limit.seconds = _DESIGN_SECONDS
+    solving.apply(request.options)
+    for note in notes:
+        complain(f"note: {note}")
+    with server.client(request, jobs=True) as client:
+        reply = solve_as_job(client, request, client.design_buffers)
+    output.present(request, reply, notes)
+    exit_for(reply.termination)
+
+
 def bounds(
     file: File,
     target: TargetFlags,
@@ -59,7 +110,7 @@ def bounds(
     server: ServerFlags,
     output: OutputFlags,
 ) -> None:
-    """Find how much buffer space a line needs, at best and at worst. Ctrl-C stops early."""
+    """Bound the buffers that a budget of failures calls for. Ctrl-C stops early."""
     output.check(file)
     request = read_request(file, FindBufferBoundsRequest)
     target.apply(request)
@@ -111,9 +162,10 @@ def sweep_bounds(
 
 
 def evaluate_line(
-    file: File,
+    file: LineFile,
     target: TargetFlags,
     failures: FailureFlags,
+    line: LineFlags,
     solving: SolveFlags,
     server: ServerFlags,
     output: OutputFlags,
@@ -123,15 +175,24 @@ def evaluate_line(
 ) -> None:
     """See how a line runs with given buffers."""
     output.check(file)
-    request, _ = read_either(file, buffers_pb2.EvaluateLineRequest, FindBufferBoundsRequest)
+    notes: list[str] = []
+    if not line.json_among([file]):
+        machines, slots, notes = line.read_table(file)
+        request = EvaluateLineRequest(line=machines, buffers=slots)
+    else:
+        others = (FindBufferBoundsRequest, DesignBuffersRequest)
+        request, _ = read_either(file, EvaluateLineRequest, *others)
+    line.apply(request.line)
     if buffers is not None:
         request.buffers[:] = numbers(buffers, "--buffers", int)
-    target.apply(request)
+    notes += target.apply(request)
     failures.apply(request)
     solving.apply(request.options)
+    for note in notes:
+        complain(f"note: {note}")
     with server.client(request) as client:
         reply = client.evaluate_line(request)
-    output.present(request, reply)
+    output.present(request, reply, notes)
 
 
 def allocate(
@@ -147,7 +208,7 @@ def allocate(
     output.check(file)
     request, _ = read_either(file, buffers_pb2.AllocateBuffersRequest, FindBufferBoundsRequest)
     if max_cost is not None:
-        _clear_targets(request)
+        clear_targets(request)
     target.apply(request)
     assign(request, max_cost=max_cost, method=method and f"ALLOCATION_METHOD_{method.name}")
     solving.apply(request.options)
@@ -157,4 +218,10 @@ def allocate(
     exit_for(reply.termination)
 
 
-COMMANDS: list[Callable[..., None]] = [bounds, sweep_bounds, evaluate_line, allocate]
+COMMANDS: list[Callable[..., None]] = [
+    design_buffers,
+    bounds,
+    sweep_bounds,
+    evaluate_line,
+    allocate,
+]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from robustfab.v1.buffers_pb2 import Line, MachineUse, Pattern
+from robustfab.v1.buffers_pb2 import Line, MachineShares, MachineUse, Pattern
 from robustfab_client.pages import drawing
 from robustfab_client.pages.drawing import BLUE, GREY, ORANGE, RED, Chart, Series
 
@@ -12,21 +12,31 @@ _MOST_MARKS = 250
 
 
 def machine_time(uses: Sequence[MachineUse]) -> Chart:
-    names, groups = _rows([use.machine_id for use in uses])
-
-    def layer(name: str, colour: str, times: Sequence[float]) -> Series:
-        return Series(name, colour, [fmean(times[group]) for group in groups])
-
-    figure, axes = drawing.bars(
-        names,
+    return _time_by_machine(
+        [use.machine_id for use in uses],
         "Time",
-        layer("Busy", BLUE, [use.busy_time for use in uses]),
-        layer("Blocked", ORANGE, [use.blocked_time for use in uses]),
-        layer("Starved", GREY, [use.starved_time for use in uses]),
+        Series("Busy", BLUE, [use.busy_time for use in uses]),
+        Series("Blocked", ORANGE, [use.blocked_time for use in uses]),
+        Series("Starved", GREY, [use.starved_time for use in uses]),
     )
+
+
+def machine_shares(shares: Sequence[MachineShares]) -> Chart:
+    colours = {"Working": BLUE, "Failed": RED, "Blocked": ORANGE, "Starved": GREY}
+    layers = (
+        Series(name, colour, [100 * getattr(one, name.lower()) for one in shares])
+        for name, colour in colours.items()
+    )
+    return _time_by_machine([one.machine_id for one in shares], "Share of the time (%)", *layers)
+
+
+def _time_by_machine(machine_ids: Sequence[str], unit: str, *layers: Series) -> Chart:
+    names, groups = _rows(machine_ids)
+    means = (one._replace(values=[fmean(one.values[group]) for group in groups]) for one in layers)
+    figure, axes = drawing.bars(names, unit, *means)
     drawing.legend(axes)
     caption = "A blocked machine waits for room after it. A starved one has no workpiece."
-    if len(groups) < len(uses):
+    if len(groups) < len(machine_ids):
         caption += " A bar for several machines shows their mean."
     return Chart(figure, caption)
 

@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from robustfab.v1 import buffers_pb2
 from robustfab.v1.buffers_pb2 import FailureBudget, Line, Pattern
-from robustfab_client.buffers import bounds_charts, line_charts, sentences, tables
+from robustfab_client.buffers import (
+    bounds_charts,
+    design_report,
+    design_sentences,
+    line_charts,
+    sentences,
+    tables,
+)
 from robustfab_client.display.tables import Table
 from robustfab_client.pages.page import Page
 from robustfab_client.wording import count, number
@@ -24,10 +31,22 @@ def write_line(
 ) -> None:
     line = request.line
     run = " ".join(sentences.line_run(reply))
-    page.lead(f"With {_failures_given(request.pattern)}: {run[0].lower()}{run[1:]}")
+    run = f"With {_failures_given(request.pattern)}: {run[0].lower()}{run[1:]}"
+    if reply.HasField("long_run"):
+        page.lead(*design_sentences.long_run(reply, request))
+        page.facts([sentences.line_fact(line), design_report.ASSUMED])
+        design_report.draw_line(page, reply.long_run, line)
+        design_report.draw_time(page, reply.long_run)
+        page.table(design_sentences.given(line))
+        if not line.workpieces:
+            return
+        page.heading(sentences.KNOWN_TIMES)
+        page.say(run)
+    else:
+        page.lead(run)
     if reply.HasField("worst_case"):
         page.say(*sentences.line_under_failures(reply))
-    facts = [_line(line), *_target(request)]
+    facts = [sentences.line_fact(line), *_target(request)]
     facts.append(("Buffers", f"{sentences.slots(request.buffers)}, costing {number(reply.cost)}"))
     if reply.HasField("worst_case"):
         drawn = "In a random pattern, each machine's failures fall uniformly on the workpieces."
@@ -49,7 +68,11 @@ def write_allocation(
 ) -> None:
     line, buffers = request.line, reply.allocation.buffers
     page.lead(*sentences.allocation(reply))
-    facts = [_line(line), *_target(request), ("Assumed", _failures_given(request.pattern))]
+    facts = [
+        sentences.line_fact(line),
+        *_target(request),
+        ("Assumed", _failures_given(request.pattern)),
+    ]
     if request.HasField("max_cost"):
         facts.append(("Cost", f"at most {number(request.max_cost)}"))
     if request.HasField("max_time_buffer"):
@@ -67,8 +90,10 @@ def write_bounds(
     reply: buffers_pb2.FindBufferBoundsResponse,
 ) -> None:
     line, lower, upper, worst = request.line, reply.lower, reply.upper, reply.worst_case
-    page.lead(_bounds_answer(reply), reply.termination.detail, sentences.search_effort(reply))
-    question = [_line(line), *_target(request), _budget(request.failures)]
+    page.lead(
+        *sentences.what_to_build(reply), reply.termination.detail, sentences.search_effort(reply)
+    )
+    question = [sentences.line_fact(line), *_target(request), _budget(request.failures)]
     page.facts([*sentences.bounds_in_words(reply), *question])
     if reply.HasField("lower"):
         page.chart("What the buffers cost", bounds_charts.costs(reply))
@@ -80,8 +105,9 @@ def write_bounds(
         meaning = f"It takes {number(worst.makespan)}, even with the largest buffers allowed."
         title = f"The slowest pattern{'' if worst.proven else ' found'}"
         _draw_pattern(page, title, worst.pattern, line, meaning)
-    needs = {"At best": lower.buffers, "At worst": upper.buffers}
-    page.table(_slots(line, needs | {"One design": reply.cover.buffers}))
+    found = sentences.results(reply)
+    if found:
+        page.table(_slots(line, {sentences.RESULTS[one]: found[one].buffers for one in found}))
     page.table(tables.failures("Failures in the hardest pattern", upper.pattern, line))
 
 
@@ -94,28 +120,11 @@ def write_bounds_sweep(
     page.lead(*_sweep_answer(solved))
     if waiting := len(reply.steps) - len(solved):
         page.say(f"The search stopped with {count(waiting, 'budget')} still to try.")
-    page.facts([_line(request.line), *_target(request)])
+    page.facts([sentences.line_fact(request.line), *_target(request)])
     if solved:
         chart = bounds_charts.against_budget(reply.steps, request.line)
         page.chart("Buffer bounds against the failure budget", chart)
     page.table(tables.bounds_sweep(reply))
-
-
-def _bounds_answer(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
-    if reply.reach == buffers_pb2.REACH_NONE:
-        return "No buffers can meet the target, wherever the failures fall."
-    if not reply.HasField("cover"):
-        return "No pattern of failures was found that can meet the target."
-    buffers = f"Buffers costing {number(reply.cover.cost)}"
-    if not reply.cover.proven:
-        served = f"{buffers} serve the hard patterns found, but others may break them."
-    elif reply.reach == buffers_pb2.REACH_ALL:
-        served = f"{buffers} meet the target, wherever the failures fall."
-    else:
-        served = f"{buffers} serve every pattern that can reach the target."
-    if reply.reach == buffers_pb2.REACH_SOME:
-        return f"No buffers can guarantee the target. {served}"
-    return served
 
 
 def _sweep_answer(solved: Sequence[buffers_pb2.FindBufferBoundsResponse]) -> list[str]:
@@ -130,19 +139,13 @@ def _sweep_answer(solved: Sequence[buffers_pb2.FindBufferBoundsResponse]) -> lis
     proven = sum(cover.proven for cover in covers)
     answer = [
         f"The target can be guaranteed under {within} of {count(len(solved), 'failure budget')}.",
-        f"One design for the patterns that can reach it costs {cost}.",
+        f"The cover of the patterns that can reach it costs {cost}.",
     ]
     if proven < len(covers):
         answer.append(
-            f"Designs proven: {proven} of {len(covers)}. A pattern not seen may break the others."
+            f"Covers proven: {proven} of {len(covers)}. A pattern not seen may break the others."
         )
     return answer
-
-
-def _line(line: Line) -> tuple[str, ...]:
-    rule = "after" if line.blocking == buffers_pb2.BLOCKING_AFTER_SERVICE else "before"
-    size = f"{count(line.workpieces, 'workpiece')} on {count(len(line.machines), 'machine')}"
-    return "Line", f"{size}, blocking {rule} service"
 
 
 def _target(request: _Request) -> list[tuple[str, ...]]:

@@ -2,9 +2,12 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 from robustfab.v1 import buffers_pb2
-from robustfab_client.wording import bound, listing, number, outcome, percent, rounded
+from robustfab_client.wording import bound, count, listing, number, outcome, percent, rounded
+
+KNOWN_TIMES = "One run with known times, without MTBF, MTTR or time_cv"
 
 
 def line_run(reply: buffers_pb2.EvaluateLineResponse) -> list[str]:
@@ -59,8 +62,8 @@ def runs(workpieces: Sequence[int]) -> str:
     return listing([f"{span[0]}-{span[-1]}" if len(span) > 1 else f"{span[0]}" for span in spans])
 
 
-def slots(buffers: Sequence[int]) -> str:
-    return listing([str(size) for size in buffers])
+def slots(buffers: Sequence[int], most: int = 60) -> str:
+    return listing([str(size) for size in buffers], most)
 
 
 def search_effort(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
@@ -68,15 +71,80 @@ def search_effort(reply: buffers_pb2.FindBufferBoundsResponse) -> str:
     return f"Looked at {reply.patterns_evaluated:,} patterns in {seconds:.1f} s."
 
 
+def line_fact(line: buffers_pb2.Line) -> tuple[str, ...]:
+    rule = "after" if line.blocking == buffers_pb2.BLOCKING_AFTER_SERVICE else "before"
+    pieces = f"{count(line.workpieces, 'workpiece')} on " * (line.workpieces > 0)
+    return "Line", f"{pieces}{count(len(line.machines), 'machine')}, blocking {rule} service"
+
+
+def what_to_build(reply: buffers_pb2.FindBufferBoundsResponse) -> list[str]:
+    cover, ceiling = reply.cover, reply.ceiling
+    if reply.reach == buffers_pb2.REACH_NONE:
+        answer = ["No buffers can meet the target, wherever the failures fall."]
+    elif not reply.HasField("cover"):
+        answer = ["No pattern of failures was found that can meet the target."]
+    else:
+        is_certain = cover.proven or (
+            reply.HasField("ceiling") and cover.buffers == ceiling.buffers
+        )
+        answer = [f"Build the cover: {_design(cover)}. {_promise(reply, is_certain)}"]
+        if not is_certain and reply.HasField("ceiling"):
+            answer.append(f"To rule that out, build the ceiling: {_design(ceiling)}.")
+    if reply.HasField("cover") and reply.reach == buffers_pb2.REACH_SOME:
+        answer[0] = f"No buffers can guarantee the target. {answer[0]}"
+    if not reply.HasField("same_worst_case_from"):
+        return answer
+    advice = "For the slots that raise your output, use design-buffers, with MTBF and MTTR."
+    if reply.same_worst_case_from:
+        return [*answer, f"Beyond one slot each, buffers cannot change the worst case. {advice}"]
+    if reply.reach == buffers_pb2.REACH_ALL and cover.proven and not any(cover.buffers):
+        return [
+            "Buffers cannot change this line's worst case, so the bounds cannot say what to build.",
+            f"Every pattern meets the target with no buffers at all. {advice}",
+        ]
+    return [*answer, f"Buffers cannot change the worst case. {advice}"]
+
+
+def _design(
+    found: buffers_pb2.Cover | buffers_pb2.Ceiling | buffers_pb2.BufferBound,
+) -> str:
+    return f"buffers of {slots(found.buffers)}, costing {number(found.cost)}"
+
+
+def _promise(reply: buffers_pb2.FindBufferBoundsResponse, is_certain: bool) -> str:
+    if not is_certain:
+        return "They serve the hard patterns found, but others may break them."
+    if reply.reach == buffers_pb2.REACH_ALL:
+        return "They meet the target, wherever the failures fall."
+    return (
+        "They serve every pattern of failures that can reach the target, and promise nothing for "
+        "the others."
+    )
+
+
+# Each result's field in the reply, and its one name.
+RESULTS = {"lower": "Lower bound", "upper": "Upper bound", "cover": "Cover", "ceiling": "Ceiling"}
+
+
+def results(reply: buffers_pb2.FindBufferBoundsResponse) -> dict[str, Any]:
+    """Those that the reply has, by their field. An older job's has no ceiling."""
+    present = {field.name: value for field, value in reply.ListFields()}
+    return {field: present[field] for field in RESULTS if field in present and "lower" in present}
+
+
+def is_proven(reply: buffers_pb2.FindBufferBoundsResponse, field: str) -> bool:
+    return field == "ceiling" or bool(getattr(reply, field).proven)
+
+
 def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[str, str]]:
-    """A heading and a sentence for each result."""
-    lower, upper, cover, worst = reply.lower, reply.upper, reply.cover, reply.worst_case
+    """The name of each result, and a sentence on it."""
+    worst = reply.worst_case
     bracket = (
         "" if worst.proven else f" None takes longer than {bound(worst.makespan_bound, up=True)}."
     )
     worst_case = (
         "Worst case",
-        f"With the largest buffers allowed, the worst pattern{'' if worst.proven else ' found'} "
+        f"With the largest buffers allowed, the slowest pattern{'' if worst.proven else ' found'} "
         f"takes {number(worst.makespan)}.{bracket} So a throughput of "
         f"{rounded(worst.guaranteed_throughput, 5, up=False):.5g} can be guaranteed.",
     )
@@ -89,18 +157,15 @@ def bounds_in_words(reply: buffers_pb2.FindBufferBoundsResponse) -> list[tuple[s
         return f"buffers of {slots(found.buffers)}, at a cost of {cost}. {proof}"
 
     promise = (
-        "every pattern that can reach the target. Proven."
-        if cover.proven
+        "every pattern that can reach the target, and no cheaper do. Proven."
+        if reply.cover.proven
         else "every hard pattern found. Not proven: a pattern that was not seen may break them."
     )
-    if reply.reach != buffers_pb2.REACH_ALL:
-        promise += " They promise nothing for patterns that cannot reach the target."
-    return [
-        ("At best", f"The kindest pattern needs {need(lower, 'less')}"),
-        ("At worst", f"The hardest needs {need(upper, 'more')} They suit that pattern only."),
-        (
-            "One design",
-            f"Buffers of {slots(cover.buffers)}, costing {number(cover.cost)}, serve {promise}",
-        ),
-        worst_case,
-    ]
+    words = {
+        "lower": f"The kindest pattern needs {need(reply.lower, 'less')}",
+        "upper": f"The hardest needs {need(reply.upper, 'more')} They suit that pattern only.",
+        "cover": f"{_design(reply.cover).capitalize()}, serve {promise}",
+        "ceiling": f"{_design(reply.ceiling).capitalize()}, serve every pattern that can reach the "
+        "target, so none needs more. Proven.",
+    }
+    return [*((RESULTS[one], words[one]) for one in results(reply)), worst_case]

@@ -17,9 +17,12 @@ def failures(title: str, pattern: buffers_pb2.Pattern, line: buffers_pb2.Line | 
 def bounds_sweep(reply: buffers_pb2.SweepBufferBoundsResponse) -> Table:
     def row(step: buffers_pb2.BufferSweepStep) -> list[str]:
         bounds = step.bounds
+        found = sentences.results(bounds)
         costs = [
-            number(part.cost) + (" " if part.proven else "?") if bounds.HasField("lower") else "- "
-            for part in (bounds.lower, bounds.upper, bounds.cover)
+            number(found[field].cost) + (" " if sentences.is_proven(bounds, field) else "?")
+            if field in found
+            else "- "
+            for field in sentences.RESULTS
         ]
         guaranteed = (
             bound(bounds.worst_case.makespan_bound, up=True) if step.HasField("bounds") else "-"
@@ -27,7 +30,7 @@ def bounds_sweep(reply: buffers_pb2.SweepBufferBoundsResponse) -> Table:
         reach = sentences.REACH.get(bounds.reach, "-")
         return [sentences.slots(step.failures.by_machine), *costs, reach, guaranteed]
 
-    costs = [">At best", ">At worst", ">One design"]
+    costs = [f">{name}" for name in sentences.RESULTS.values()]
     return Table(
         "The cost of buffers under each budget (? is not proven)",
         ["Failures", *costs, "Can reach target", ">Guaranteed makespan"],

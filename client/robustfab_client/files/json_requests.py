@@ -43,15 +43,16 @@ def read_request(path: Path, kind: type[Request]) -> Request:
 
 
 def read_either(
-    path: Path, kind: type[Request], plain: type[Plain]
+    path: Path, kind: type[Request], *others: type[Plain]
 ) -> tuple[Request, Plain | None]:
-    """A request of this kind, or one made from the fields that it shares with the plain kind.
+    """A request of this kind, or one made from the fields that it shares with another kind.
 
-    So one file serves all of a model's commands. Returns the plain request too, if that is what
+    So one file serves all of a model's commands. Returns the other request too, if that is what
     the file holds.
     """
     document = read_document(path)
-    if not all(_field(plain.DESCRIPTOR, key) for key in document):
+    fitting = (one for one in others if all(_field(one.DESCRIPTOR, key) for key in document))
+    if (plain := next(fitting, None)) is None:
         return as_request(document, kind, path), None
     source, request = as_request(document, plain, path), kind()
     shared = {f.name: value for f, value in source.ListFields() if _field(kind.DESCRIPTOR, f.name)}

@@ -27,7 +27,8 @@ class TableFlags:
     }
 
     sheet: Annotated[
-        str | None, spreadsheet_flag("The sheet with the orders, or the log.", metavar="NAME")
+        str | None,
+        spreadsheet_flag("The sheet with the orders, the log or the line.", metavar="NAME"),
     ] = None
     column: Annotated[
         list[str] | None,

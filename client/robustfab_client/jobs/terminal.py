@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC
 
 from robustfab.v1.jobs_pb2 import Job, JobState
+from robustfab_client.buffers.sentences import RESULTS
 from robustfab_client.display.terminal import say, table
 from robustfab_client.replies import show_reply
 from robustfab_client.wording import number
@@ -19,8 +20,13 @@ def progress(job: Job) -> str:
     if so_far.budgets_total:
         parts.append(f"{so_far.budgets_done} of {so_far.budgets_total} budgets")
     if so_far.HasField("upper"):
-        parts.append(f"needs {number(so_far.lower)} to {number(so_far.upper)}")
-        parts.append(f"one design {number(so_far.cover)}")
+        figures = {field.name: value for field, value in so_far.ListFields()}
+        parts += [
+            f"{RESULTS[one].lower()} {number(figures[one])}" for one in RESULTS if one in figures
+        ]
+    elif so_far.HasField("design"):
+        design = so_far.design
+        parts.append(f"cost {number(design.cost)}, throughput {design.throughput:.4g}")
     elif so_far.HasField("objective"):
         parts.append(f"best {number(so_far.objective)}")
     if so_far.patterns_evaluated:

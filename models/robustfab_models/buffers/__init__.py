@@ -1,4 +1,4 @@
-"""Buffers on a flow line (Matta; Alfieri and Matta), and bounds on them under failures."""
+"""Buffers on a flow line (Matta; Alfieri and Matta), with and without failures."""
 
 from robustfab_models.buffers.allocate import (
     Allocation,
@@ -7,6 +7,7 @@ from robustfab_models.buffers.allocate import (
     allocate_buffers,
 )
 from robustfab_models.buffers.bounds import find_buffer_bounds
+from robustfab_models.buffers.design import design_buffers
 from robustfab_models.buffers.evaluate import LineEvaluation, evaluate_line
 from robustfab_models.buffers.problem import (
     Blocking,
@@ -20,7 +21,15 @@ from robustfab_models.buffers.problem import (
     Pattern,
     UpperBoundMethod,
 )
-from robustfab_models.buffers.result import BufferBound, BufferBounds, Cover, Reach, WorstCase
+from robustfab_models.buffers.result import (
+    BufferBound,
+    BufferBounds,
+    BufferDesign,
+    Cover,
+    DesignedBuffers,
+    Reach,
+    WorstCase,
+)
 from robustfab_models.buffers.sweep import BufferSweep, sweep_buffer_bounds
 
 __all__ = [
@@ -32,8 +41,10 @@ __all__ = [
     "BufferAllocation",
     "BufferBound",
     "BufferBounds",
+    "BufferDesign",
     "BufferSweep",
     "Cover",
+    "DesignedBuffers",
     "FailureBudget",
     "Line",
     "LineEvaluation",
@@ -45,6 +56,7 @@ __all__ = [
     "UpperBoundMethod",
     "WorstCase",
     "allocate_buffers",
+    "design_buffers",
     "evaluate_line",
     "find_buffer_bounds",
     "sweep_buffer_bounds",

@@ -3,11 +3,18 @@
 import enum
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from robustfab_models.arrays import Ints
 from robustfab_models.buffers.evaluate import throughput
-from robustfab_models.buffers.problem import NO_FAILURES, Line, Pattern, check_goal, target_of
+from robustfab_models.buffers.problem import (
+    NO_FAILURES,
+    Line,
+    Pattern,
+    check_goal,
+    target_of,
+    unused_chances,
+)
 from robustfab_models.buffers.solver.allocation import exact, programs
 from robustfab_models.buffers.solver.allocation.formulation import row_count
 from robustfab_models.buffers.solver.instance import NOTHING, Instance, cost_of, with_failures_made
@@ -90,7 +97,7 @@ def allocate_buffers(
     target = target_of(line, target_makespan, target_throughput)
     instance = with_failures_made(line, pattern, target)
     if obstacle := _obstacle(instance, target, max_cost):
-        return BufferAllocation(infeasible(obstacle, clock))
+        return BufferAllocation(infeasible(obstacle + unused_chances(line), clock))
     if max_time_buffer is not None:
         found = _dual_by_time_buffers(instance, max_time_buffer, clock)
     elif max_cost is not None:
@@ -112,8 +119,9 @@ def allocate_buffers(
         bound = objective
     if bound is not None and bound > objective:
         bound = None
+    ending = conclude(objective, bound, found.limit, clock, options)
     return BufferAllocation(
-        conclude(objective, bound, found.limit, clock, options),
+        replace(ending, detail=ending.detail + unused_chances(line)),
         Allocation(
             tuple(found.design.tolist()),
             cost,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustfab_models.arrays import Ints, kernel, now, seed_kernels
+from robustfab_models.buffers.long_run import long_run
 from robustfab_models.buffers.problem import (
     NO_FAILURES,
     FailureBudget,
@@ -16,7 +17,7 @@ from robustfab_models.buffers.problem import (
     check_goal,
     target_of,
 )
-from robustfab_models.buffers.result import WorstCase
+from robustfab_models.buffers.result import LongRun, WorstCase
 from robustfab_models.buffers.solver.instance import (
     NOTHING,
     Instance,
@@ -60,6 +61,7 @@ class LineEvaluation:
     meets_target: bool | None = None
     worst_case: WorstCase | None = None
     sample: PatternSample | None = None
+    long_run: LongRun | None = None
 
 
 def evaluate_line(
@@ -72,11 +74,17 @@ def evaluate_line(
     samples: int = 1000,
     options: Options = DEFAULT_OPTIONS,
 ) -> LineEvaluation:
-    """One run with the pattern. With a failure budget, its worst case and a sample too."""
+    """One run with the pattern. With a failure budget, its worst case and a sample too.
+
+    If machines fail or vary at random, the long run as well.
+    """
     clock = Clock(options.time_limit)
     targets = (target_makespan, target_throughput)
     with checking_request() as faults:
-        line.check(faults)
+        is_finite = target_makespan is not None or failures is not None or not line.is_random
+        line.check(faults, needs_workpieces=is_finite)
+        if line.is_random:
+            line.check_long_run(faults, sum(buffers), "buffers")
         rule = f"{line.gaps}: one after each machine but the last"
         faults.length("buffers", len(buffers), (line.gaps,), rule)
         faults.numbers("buffers", buffers)
@@ -92,6 +100,14 @@ def evaluate_line(
         faults.positive("samples", samples, most=10_000_000)
         options.check(faults)
     target, design = target_of(line, *targets), np.array(buffers, np.int64)
+    run = None
+    if line.is_random:
+        share = clock.share(1 if failures is None else 0.5)
+        run = long_run(line, design, target_makespan, options.seed, share)
+        if not line.workpieces:
+            found = run.design
+            met = None if target_throughput is None else found.throughput_low >= target_throughput
+            return LineEvaluation(0.0, found.throughput, found.cost, (), met, long_run=run)
     instance = with_failures_made(line, pattern, target)
     length = makespan(instance, NOTHING, design)
     uses = _machine_uses(line, instance)
@@ -102,7 +118,7 @@ def evaluate_line(
         sample = _sample(instance, design, samples, options.seed, clock)
     meets = None if target is None else length <= instance.limit
     cost = cost_of(instance, design)
-    return LineEvaluation(length, throughput(line, length), cost, uses, meets, worst, sample)
+    return LineEvaluation(length, throughput(line, length), cost, uses, meets, worst, sample, run)
 
 
 def throughput(line: Line, length: float) -> float:

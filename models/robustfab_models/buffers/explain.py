@@ -1,10 +1,19 @@
 """The findings as the caller reads them, each run through the recursion once more."""
 
+from dataclasses import replace
+
 from robustfab_models.buffers.evaluate import describe_worst
-from robustfab_models.buffers.problem import Line
-from robustfab_models.buffers.result import BufferBound, BufferBounds, Cover, Reach, ReadOff
+from robustfab_models.buffers.problem import Line, unused_chances
+from robustfab_models.buffers.result import (
+    BufferBound,
+    BufferBounds,
+    Ceiling,
+    Cover,
+    Reach,
+    ReadOff,
+)
 from robustfab_models.buffers.solver.instance import Instance, as_pattern, cost_of
-from robustfab_models.buffers.solver.patterns.findings import Findings, Witness
+from robustfab_models.buffers.solver.patterns.findings import Findings, Row, Witness
 from robustfab_models.buffers.solver.patterns.first_round import least_makespan
 from robustfab_models.buffers.solver.patterns.worst_case import Worst
 from robustfab_models.buffers.solver.recursion import makespan
@@ -25,8 +34,10 @@ def explain_bounds(
     worst = Worst(pattern, length, max(length, findings.worst_bound))
     reach = _reach(instance, findings, worst)
     words = _reach_in_words(instance, reach, target, worst)
+    ceiling = None if reach == Reach.NONE else _ceiling(instance, findings)
+    ending = _termination(findings, ceiling, reach, words, seconds)
     return BufferBounds(
-        _termination(findings, reach, words, seconds),
+        replace(ending, detail=ending.detail + unused_chances(line)),
         _bound(instance, findings.lower, findings.lower_proven) if findings.lower else None,
         _bound(instance, findings.upper, findings.upper_proven) if findings.upper else None,
         _cover(instance, findings, findings.cover) if findings.cover else None,
@@ -37,6 +48,8 @@ def explain_bounds(
         findings.steps,
         findings.pattern_count,
         findings.unreachable_count,
+        ceiling,
+        findings.same_worst_case_from,
     )
 
 
@@ -57,10 +70,18 @@ def _bound(line: Instance, witness: Witness, proven: bool) -> BufferBound:
 
 
 def _cover(line: Instance, findings: Findings, cover: Witness) -> Cover:
-    design = cover.design.array
-    if any(makespan(line, row.array, design) > line.limit for row in findings.hard_patterns):
-        raise VerificationError("the cover misses the target under a known pattern")
-    return Cover(cost_of(line, design), tuple(cover.design.values), findings.cover_proven)
+    return Cover(*_verified(line, findings, cover.design), findings.cover_proven)
+
+
+def _ceiling(line: Instance, findings: Findings) -> Ceiling | None:
+    return Ceiling(*_verified(line, findings, findings.ceiling)) if findings.ceiling else None
+
+
+def _verified(line: Instance, findings: Findings, design: Row) -> tuple[float, tuple[int, ...]]:
+    slots = design.array
+    if any(makespan(line, row.array, slots) > line.limit for row in findings.hard_patterns):
+        raise VerificationError("buffers for all patterns miss the target under a known one")
+    return cost_of(line, slots), tuple(design.values)
 
 
 def _reach(line: Instance, findings: Findings, worst: Worst) -> Reach:
@@ -87,7 +108,9 @@ def _reach_in_words(line: Instance, reach: Reach, target: float, worst: Worst) -
     }[reach]
 
 
-def _termination(findings: Findings, reach: Reach, words: str, seconds: float) -> Termination:
+def _termination(
+    findings: Findings, ceiling: Ceiling | None, reach: Reach, words: str, seconds: float
+) -> Termination:
     if reach == Reach.NONE:
         return Termination(TerminationReason.INFEASIBLE, solve_time=seconds, detail=words)
     if findings.upper is None or findings.cover is None:
@@ -100,8 +123,6 @@ def _termination(findings: Findings, reach: Reach, words: str, seconds: float) -
     if not findings.upper_proven:
         words += " A pattern that was not seen may need more than the upper bound"
         words += "." if findings.cover_proven else ", or break the cover."
-    bound = (
-        cost if findings.upper_proven else findings.cover.cost if findings.cover_proven else None
-    )
+    bound = cost if findings.upper_proven else None if ceiling is None else max(ceiling.cost, cost)
     gap = None if bound is None else gap_between(cost, bound)
     return Termination(TerminationReason.FEASIBLE, findings.limit, cost, bound, gap, seconds, words)

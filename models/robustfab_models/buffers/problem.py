@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from robustfab_models.faults import Faults, quoted
-from robustfab_models.sizes import check_line_size
+from robustfab_models.sizes import MOST_SIMULATED_SLOTS, check_line_size
 
 
 class Blocking(enum.Enum):
@@ -19,6 +19,9 @@ class LineMachine:
     id: str
     times: Sequence[float]
     deviations: Sequence[float] = ()
+    mtbf: float | None = None
+    mttr: float | None = None
+    time_cv: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,32 +38,40 @@ class Line:
     buffers: Sequence[Buffer] = ()
     arrival_times: Sequence[float] = ()
     blocking: Blocking = Blocking.BEFORE_SERVICE
+    time_unit: str = ""
 
     @property
     def gaps(self) -> int:
         """How many buffers the line has."""
         return max(len(self.machines) - 1, 0)
 
+    @property
+    def is_random(self) -> bool:
+        return any(one.mtbf is not None or one.time_cv for one in self.machines)
+
     def subject(self, machine: int) -> str:
         return (
             f"machine {quoted(self.machines[machine].id)}" if machine < len(self.machines) else ""
         )
 
-    def check(self, faults: Faults) -> None:
+    def check(self, faults: Faults, *, needs_workpieces: bool = True) -> None:
         count = self.workpieces
-        faults.positive("line.workpieces", count)
+        (faults.positive if needs_workpieces else faults.number)("line.workpieces", count)
         if not self.machines:
             faults.add("line.machines", "needs at least one machine")
+        if self.time_unit not in ("", "seconds", "minutes", "hours", "days"):
+            faults.add("line.time_unit", "must be seconds, minutes, hours or days, or be left out")
         check_line_size(faults, count, len(self.machines))
         faults.ids("line.machines", (machine.id for machine in self.machines), "machine")
         rule = f"one, or one for each of the {count:,} workpieces"
         for index, machine in enumerate(self.machines):
             field, subject = f"line.machines[{index}]", self.subject(index)
-            faults.length(f"{field}.times", len(machine.times), (1, count), rule, subject)
+            faults.length(f"{field}.times", len(machine.times), (1, count or 1), rule, subject)
             faults.numbers(f"{field}.times", machine.times, subject)
             deviations = machine.deviations
             faults.length(f"{field}.deviations", len(deviations), (0, 1, count), rule, subject)
             faults.numbers(f"{field}.deviations", deviations, subject)
+            _check_chances(faults, field, machine, subject)
         rule = f"none, or one for each of the {count:,} workpieces"
         faults.length("line.arrival_times", len(self.arrival_times), (0, count), rule)
         faults.numbers("line.arrival_times", self.arrival_times)
@@ -68,6 +79,23 @@ class Line:
         faults.length("line.buffers", len(self.buffers), (0, self.gaps), rule)
         for index, buffer in enumerate(self.buffers):
             _check_buffer(faults, f"line.buffers[{index}]", buffer)
+
+    def check_long_run(self, faults: Faults, slots: int, field: str) -> None:
+        faults.size(field, slots, MOST_SIMULATED_SLOTS, "slots in all")
+        if self.machines and all(max(one.times, default=1) < 1e-15 for one in self.machines):
+            faults.add("line.machines", "all take no time, so the line has no throughput")
+
+
+def _check_chances(faults: Faults, field: str, machine: LineMachine, subject: str) -> None:
+    faults.positive(f"{field}.mtbf", machine.mtbf, subject)
+    faults.number(f"{field}.mttr", machine.mttr, subject)
+    faults.number(f"{field}.time_cv", machine.time_cv, subject, most=10)
+    if (machine.mtbf is None) != (machine.mttr is None):
+        missing = "mtbf" if machine.mtbf is None else "mttr"
+        faults.add(f"{field}.{missing}", "is missing: give both mtbf and mttr, or neither", subject)
+    elif machine.mtbf is not None and 0 < 100 * machine.mtbf < max(machine.times, default=0):
+        problem = "means over 100 failures a piece: is it in the same unit as the times?"
+        faults.add(f"{field}.mtbf", problem, subject)
 
 
 def _check_buffer(faults: Faults, field: str, buffer: Buffer) -> None:
@@ -138,6 +166,12 @@ def check_goal(faults: Faults, *, required: bool = True, **goals: float | None) 
 
 def target_of(line: Line, makespan: float | None, throughput: float | None) -> float | None:
     return makespan if throughput is None else line.workpieces / throughput
+
+
+def unused_chances(line: Line) -> str:
+    """What a method for known times adds to its outcome."""
+    words = " This method does not use MTBF, MTTR or time_cv: DesignBuffers (design-buffers) does."
+    return words if line.is_random else ""
 
 
 class UpperBoundMethod(enum.Enum):

@@ -53,6 +53,12 @@ class Cover:
 
 
 @dataclass(frozen=True)
+class Ceiling:
+    cost: float
+    buffers: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class BufferBounds:
     termination: Termination
     lower: BufferBound | None
@@ -65,3 +71,48 @@ class BufferBounds:
     iterations: int
     pattern_count: int | None
     unreachable_count: int | None
+    ceiling: Ceiling | None = None
+    same_worst_case_from: int | None = None
+
+
+@dataclass(frozen=True)
+class BufferDesign:
+    buffers: tuple[int, ...]
+    cost: float
+    throughput: float
+    throughput_low: float
+    throughput_high: float
+    on_time_share: float | None = None
+    on_time_low: float | None = None
+    on_time_high: float | None = None
+
+
+@dataclass(frozen=True)
+class MachineShares:
+    machine_id: str
+    working: float
+    failed: float
+    blocked: float
+    starved: float
+
+
+@dataclass(frozen=True)
+class LongRun:
+    design: BufferDesign
+    throughput_limit: float
+    bottleneck_id: str
+    machines: tuple[MachineShares, ...]
+    pieces_simulated: int
+    days_simulated: int
+
+
+@dataclass(frozen=True)
+class DesignedBuffers:
+    termination: Termination
+    design: BufferDesign | None
+    curve: tuple[BufferDesign, ...]
+    throughput_limit: float
+    bottleneck_id: str
+    machines: tuple[MachineShares, ...]
+    pieces_simulated: int
+    days_simulated: int

@@ -4,6 +4,7 @@ import numpy as np
 
 from robustfab_models.buffers.allocate import allocate_buffers
 from robustfab_models.buffers.bounds import find_buffer_bounds
+from robustfab_models.buffers.design import advance_design
 from robustfab_models.buffers.evaluate import evaluate_line
 from robustfab_models.buffers.problem import (
     BoundsSearch,
@@ -12,8 +13,10 @@ from robustfab_models.buffers.problem import (
     LineMachine,
     UpperBoundMethod,
 )
+from robustfab_models.buffers.solver.design.state import DesignState
 from robustfab_models.buffers.solver.instance import instance_of
 from robustfab_models.buffers.solver.patterns import worst_case
+from robustfab_models.clock import Clock
 from robustfab_models.options import Options
 
 
@@ -26,5 +29,7 @@ def warm_up() -> None:
     for search in (BoundsSearch(), BoundsSearch(UpperBoundMethod.TABU, max_iterations=50)):
         find_buffer_bounds(line, failures, 56, search=search, options=options)
     evaluate_line(line, [1, 1], failures=failures, samples=1, options=options)
+    unreliable = Line(6, [LineMachine(f"M{j}", [1], (), 50, 1, 0.1) for j in range(3)])
+    advance_design(DesignState(), Clock(3600), Clock(0), unreliable, None, None, 8.5, 0.7)
     allocate_buffers(line, max_cost=2, options=options)
     worst_case.over_budgets(instance_of(line, failures), np.ones(2, np.int64), np.ones(3, np.int64))

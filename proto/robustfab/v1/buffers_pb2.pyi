@@ -167,15 +167,30 @@ class LineMachine(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     TIMES_FIELD_NUMBER: _builtins.int
     DEVIATIONS_FIELD_NUMBER: _builtins.int
+    MTBF_FIELD_NUMBER: _builtins.int
+    MTTR_FIELD_NUMBER: _builtins.int
+    TIME_CV_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the machines. From 1 to 256 characters."""
+    mtbf: _builtins.float
+    """The mean working time between failures. At least a hundredth of the longest time. Absent, with
+    mttr, if the machine never fails. Only DesignBuffers and EvaluateLine use this and the next two.
+    """
+    mttr: _builtins.float
+    """The mean time to repair. Not negative. Repairs are exponential, and the piece then goes on."""
+    time_cv: _builtins.float
+    """The standard deviation of a piece's work, which is gamma distributed, over its mean. From 0
+    (constant) to 10; 1 is exponential. By default 0.
+    """
     @_builtins.property
     def times(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Processing times: one value, or one per workpiece. Not negative."""
 
     @_builtins.property
     def deviations(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """What a failure adds: one value, or one per workpiece. Not negative; by default 0."""
+        """What a failure adds: one value, or one per workpiece. Not negative; by default 0.
+        DesignBuffers does not use these.
+        """
 
     def __init__(
         self,
@@ -183,12 +198,22 @@ class LineMachine(_message.Message):
         id: _builtins.str = ...,
         times: _abc.Iterable[_builtins.float] | None = ...,
         deviations: _abc.Iterable[_builtins.float] | None = ...,
+        mtbf: _builtins.float | None = ...,
+        mttr: _builtins.float | None = ...,
+        time_cv: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_mtbf", b"_mtbf", "_mttr", b"_mttr", "mtbf", b"mtbf", "mttr", b"mttr"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["deviations", b"deviations", "id", b"id", "times", b"times"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_mtbf", b"_mtbf", "_mttr", b"_mttr", "deviations", b"deviations", "id", b"id", "mtbf", b"mtbf", "mttr", b"mttr", "time_cv", b"time_cv", "times", b"times"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__mtbf: _TypeAlias = _typing.Literal["mtbf"]  # noqa: Y015
+    _WhichOneofArgType__mtbf: _TypeAlias = _typing.Literal["_mtbf", b"_mtbf"]  # noqa: Y015
+    _WhichOneofReturnType__mttr: _TypeAlias = _typing.Literal["mttr"]  # noqa: Y015
+    _WhichOneofArgType__mttr: _TypeAlias = _typing.Literal["_mttr", b"_mttr"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mtbf) -> _WhichOneofReturnType__mtbf | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mttr) -> _WhichOneofReturnType__mttr | None: ...
 
 Global___LineMachine: _TypeAlias = LineMachine  # noqa: Y015
 
@@ -240,10 +265,17 @@ class Line(_message.Message):
     BUFFERS_FIELD_NUMBER: _builtins.int
     ARRIVAL_TIMES_FIELD_NUMBER: _builtins.int
     BLOCKING_FIELD_NUMBER: _builtins.int
+    TIME_UNIT_FIELD_NUMBER: _builtins.int
     workpieces: _builtins.int
-    """Positive. Workpieces x machines is at most 2,000,000."""
+    """Positive. Workpieces x machines is at most 2,000,000. A long run needs none: there, times that
+    are given per workpiece repeat, and the first machine always has work.
+    """
     blocking: Global___Blocking.ValueType
     """By default before service."""
+    time_unit: _builtins.str
+    """The unit of all its times, so that a report can give pieces an hour: "seconds", "minutes",
+    "hours" or "days". It changes no figure. By default none.
+    """
     @_builtins.property
     def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineMachine]:
         """From 1 to 500."""
@@ -264,10 +296,11 @@ class Line(_message.Message):
         buffers: _abc.Iterable[Global___Buffer] | None = ...,
         arrival_times: _abc.Iterable[_builtins.float] | None = ...,
         blocking: Global___Blocking.ValueType = ...,
+        time_unit: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival_times", b"arrival_times", "blocking", b"blocking", "buffers", b"buffers", "machines", b"machines", "workpieces", b"workpieces"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival_times", b"arrival_times", "blocking", b"blocking", "buffers", b"buffers", "machines", b"machines", "time_unit", b"time_unit", "workpieces", b"workpieces"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -477,6 +510,282 @@ class PatternSample(_message.Message):
 Global___PatternSample: _TypeAlias = PatternSample  # noqa: Y015
 
 @_typing.final
+class BufferDesign(_message.Message):
+    """Buffers, and how the line does with them, on a sample that they were not tuned on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUFFERS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_LOW_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_HIGH_FIELD_NUMBER: _builtins.int
+    ON_TIME_SHARE_FIELD_NUMBER: _builtins.int
+    ON_TIME_LOW_FIELD_NUMBER: _builtins.int
+    ON_TIME_HIGH_FIELD_NUMBER: _builtins.int
+    cost: _builtins.float
+    """What they cost."""
+    throughput: _builtins.float
+    """Pieces per unit of time in the long run."""
+    throughput_low: _builtins.float
+    """The low end of its 95% confidence interval."""
+    throughput_high: _builtins.float
+    """The high end."""
+    on_time_share: _builtins.float
+    """The share of days that end within the target makespan. A day is the line's workpieces, from an
+    empty line. Absent with no target makespan, like the next two.
+    """
+    on_time_low: _builtins.float
+    """The low end of its 95% confidence interval (Wilson's)."""
+    on_time_high: _builtins.float
+    """The high end."""
+    @_builtins.property
+    def buffers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The slots in each buffer."""
+
+    def __init__(
+        self,
+        *,
+        buffers: _abc.Iterable[_builtins.int] | None = ...,
+        cost: _builtins.float = ...,
+        throughput: _builtins.float = ...,
+        throughput_low: _builtins.float = ...,
+        throughput_high: _builtins.float = ...,
+        on_time_share: _builtins.float | None = ...,
+        on_time_low: _builtins.float | None = ...,
+        on_time_high: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_on_time_high", b"_on_time_high", "_on_time_low", b"_on_time_low", "_on_time_share", b"_on_time_share", "on_time_high", b"on_time_high", "on_time_low", b"on_time_low", "on_time_share", b"on_time_share"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_on_time_high", b"_on_time_high", "_on_time_low", b"_on_time_low", "_on_time_share", b"_on_time_share", "buffers", b"buffers", "cost", b"cost", "on_time_high", b"on_time_high", "on_time_low", b"on_time_low", "on_time_share", b"on_time_share", "throughput", b"throughput", "throughput_high", b"throughput_high", "throughput_low", b"throughput_low"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__on_time_high: _TypeAlias = _typing.Literal["on_time_high"]  # noqa: Y015
+    _WhichOneofArgType__on_time_high: _TypeAlias = _typing.Literal["_on_time_high", b"_on_time_high"]  # noqa: Y015
+    _WhichOneofReturnType__on_time_low: _TypeAlias = _typing.Literal["on_time_low"]  # noqa: Y015
+    _WhichOneofArgType__on_time_low: _TypeAlias = _typing.Literal["_on_time_low", b"_on_time_low"]  # noqa: Y015
+    _WhichOneofReturnType__on_time_share: _TypeAlias = _typing.Literal["on_time_share"]  # noqa: Y015
+    _WhichOneofArgType__on_time_share: _TypeAlias = _typing.Literal["_on_time_share", b"_on_time_share"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__on_time_high) -> _WhichOneofReturnType__on_time_high | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__on_time_low) -> _WhichOneofReturnType__on_time_low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__on_time_share) -> _WhichOneofReturnType__on_time_share | None: ...
+
+Global___BufferDesign: _TypeAlias = BufferDesign  # noqa: Y015
+
+@_typing.final
+class MachineShares(_message.Message):
+    """How a machine spends the long run. The four shares add up to 1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MACHINE_ID_FIELD_NUMBER: _builtins.int
+    WORKING_FIELD_NUMBER: _builtins.int
+    FAILED_FIELD_NUMBER: _builtins.int
+    BLOCKED_FIELD_NUMBER: _builtins.int
+    STARVED_FIELD_NUMBER: _builtins.int
+    machine_id: _builtins.str
+    """The machine."""
+    working: _builtins.float
+    """Working on a piece."""
+    failed: _builtins.float
+    """Being repaired."""
+    blocked: _builtins.float
+    """Waiting for room after it."""
+    starved: _builtins.float
+    """Waiting for a piece."""
+    def __init__(
+        self,
+        *,
+        machine_id: _builtins.str = ...,
+        working: _builtins.float = ...,
+        failed: _builtins.float = ...,
+        blocked: _builtins.float = ...,
+        starved: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocked", b"blocked", "failed", b"failed", "machine_id", b"machine_id", "starved", b"starved", "working", b"working"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MachineShares: _TypeAlias = MachineShares  # noqa: Y015
+
+@_typing.final
+class LongRun(_message.Message):
+    """How a line that fails at random does with given buffers. The fields are DesignBuffersResponse's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DESIGN_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_LIMIT_FIELD_NUMBER: _builtins.int
+    BOTTLENECK_ID_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    PIECES_SIMULATED_FIELD_NUMBER: _builtins.int
+    DAYS_SIMULATED_FIELD_NUMBER: _builtins.int
+    throughput_limit: _builtins.float
+    """The throughput that no buffers can pass."""
+    bottleneck_id: _builtins.str
+    """The machine that sets that limit."""
+    pieces_simulated: _builtins.int
+    """The pieces behind the throughput."""
+    days_simulated: _builtins.int
+    """The days behind the share on time."""
+    @_builtins.property
+    def design(self) -> Global___BufferDesign:
+        """The buffers and their figures."""
+
+    @_builtins.property
+    def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___MachineShares]:
+        """In the line's order."""
+
+    def __init__(
+        self,
+        *,
+        design: Global___BufferDesign | None = ...,
+        throughput_limit: _builtins.float = ...,
+        bottleneck_id: _builtins.str = ...,
+        machines: _abc.Iterable[Global___MachineShares] | None = ...,
+        pieces_simulated: _builtins.int = ...,
+        days_simulated: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottleneck_id", b"bottleneck_id", "days_simulated", b"days_simulated", "design", b"design", "machines", b"machines", "pieces_simulated", b"pieces_simulated", "throughput_limit", b"throughput_limit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LongRun: _TypeAlias = LongRun  # noqa: Y015
+
+@_typing.final
+class DesignBuffersRequest(_message.Message):
+    """Asks for buffers. Give one goal: target_throughput, max_cost, or target_makespan with
+    service_level.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINE_FIELD_NUMBER: _builtins.int
+    TARGET_THROUGHPUT_FIELD_NUMBER: _builtins.int
+    MAX_COST_FIELD_NUMBER: _builtins.int
+    TARGET_MAKESPAN_FIELD_NUMBER: _builtins.int
+    SERVICE_LEVEL_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    target_throughput: _builtins.float
+    """Find the cheapest buffers for so many pieces per unit of time in the long run. Positive."""
+    max_cost: _builtins.float
+    """Find the most throughput at no more than this cost. Not negative."""
+    target_makespan: _builtins.float
+    """Find the cheapest buffers that end a day's workpieces within this time. Positive."""
+    service_level: _builtins.float
+    """The share of days on which they must. Above 0, and at most 0.9999."""
+    @_builtins.property
+    def line(self) -> Global___Line:
+        """The line. Only a service level needs its workpieces, and allows arrival times. Its buffers get
+        at most 1,000,000 slots in all.
+        """
+
+    @_builtins.property
+    def options(self) -> _solving_pb2.Options:
+        """The time limit and the seed."""
+
+    def __init__(
+        self,
+        *,
+        line: Global___Line | None = ...,
+        target_throughput: _builtins.float | None = ...,
+        max_cost: _builtins.float | None = ...,
+        target_makespan: _builtins.float | None = ...,
+        service_level: _builtins.float | None = ...,
+        options: _solving_pb2.Options | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost", "_service_level", b"_service_level", "_target_makespan", b"_target_makespan", "_target_throughput", b"_target_throughput", "line", b"line", "max_cost", b"max_cost", "options", b"options", "service_level", b"service_level", "target_makespan", b"target_makespan", "target_throughput", b"target_throughput"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost", "_service_level", b"_service_level", "_target_makespan", b"_target_makespan", "_target_throughput", b"_target_throughput", "line", b"line", "max_cost", b"max_cost", "options", b"options", "service_level", b"service_level", "target_makespan", b"target_makespan", "target_throughput", b"target_throughput"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_cost: _TypeAlias = _typing.Literal["max_cost"]  # noqa: Y015
+    _WhichOneofArgType__max_cost: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost"]  # noqa: Y015
+    _WhichOneofReturnType__service_level: _TypeAlias = _typing.Literal["service_level"]  # noqa: Y015
+    _WhichOneofArgType__service_level: _TypeAlias = _typing.Literal["_service_level", b"_service_level"]  # noqa: Y015
+    _WhichOneofReturnType__target_makespan: _TypeAlias = _typing.Literal["target_makespan"]  # noqa: Y015
+    _WhichOneofArgType__target_makespan: _TypeAlias = _typing.Literal["_target_makespan", b"_target_makespan"]  # noqa: Y015
+    _WhichOneofReturnType__target_throughput: _TypeAlias = _typing.Literal["target_throughput"]  # noqa: Y015
+    _WhichOneofArgType__target_throughput: _TypeAlias = _typing.Literal["_target_throughput", b"_target_throughput"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cost) -> _WhichOneofReturnType__max_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__service_level) -> _WhichOneofReturnType__service_level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target_makespan) -> _WhichOneofReturnType__target_makespan | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target_throughput) -> _WhichOneofReturnType__target_throughput | None: ...
+
+Global___DesignBuffersRequest: _TypeAlias = DesignBuffersRequest  # noqa: Y015
+
+@_typing.final
+class DesignBuffersResponse(_message.Message):
+    """The best buffers found."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TERMINATION_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    CURVE_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_LIMIT_FIELD_NUMBER: _builtins.int
+    BOTTLENECK_ID_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    PIECES_SIMULATED_FIELD_NUMBER: _builtins.int
+    DAYS_SIMULATED_FIELD_NUMBER: _builtins.int
+    throughput_limit: _builtins.float
+    """The throughput that no buffers can pass: the least 1 / (time (1 + mttr / mtbf))."""
+    bottleneck_id: _builtins.str
+    """The machine that sets that limit."""
+    pieces_simulated: _builtins.int
+    """The pieces behind the design's throughput. The curve's other points have an eighth as many."""
+    days_simulated: _builtins.int
+    """The days behind its share on time."""
+    @_builtins.property
+    def termination(self) -> _solving_pb2.Termination:
+        """The objective is the cost, or with max_cost the throughput. Never OPTIMAL, for a simulation
+        proves no optimum.
+        """
+
+    @_builtins.property
+    def design(self) -> Global___BufferDesign:
+        """The low end of its interval meets the target. Absent if there is none."""
+
+    @_builtins.property
+    def curve(self) -> _containers.RepeatedCompositeFieldContainer[Global___BufferDesign]:
+        """Good designs by rising cost, with `design` among them. It is there even if `design` is not,
+        unless the time limit was too short for any simulation.
+        """
+
+    @_builtins.property
+    def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___MachineShares]:
+        """With `design`, in the line's order."""
+
+    def __init__(
+        self,
+        *,
+        termination: _solving_pb2.Termination | None = ...,
+        design: Global___BufferDesign | None = ...,
+        curve: _abc.Iterable[Global___BufferDesign] | None = ...,
+        throughput_limit: _builtins.float = ...,
+        bottleneck_id: _builtins.str = ...,
+        machines: _abc.Iterable[Global___MachineShares] | None = ...,
+        pieces_simulated: _builtins.int = ...,
+        days_simulated: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "termination", b"termination"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottleneck_id", b"bottleneck_id", "curve", b"curve", "days_simulated", b"days_simulated", "design", b"design", "machines", b"machines", "pieces_simulated", b"pieces_simulated", "termination", b"termination", "throughput_limit", b"throughput_limit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DesignBuffersResponse: _TypeAlias = DesignBuffersResponse  # noqa: Y015
+
+@_typing.final
 class EvaluateLineRequest(_message.Message):
     """Asks how a line runs."""
 
@@ -498,7 +807,9 @@ class EvaluateLineRequest(_message.Message):
     """The random patterns to draw. From 1 to 10,000,000; by default 1,000."""
     @_builtins.property
     def line(self) -> Global___Line:
-        """The line."""
+        """The line. If a machine has an mtbf or a time_cv, it needs no workpieces, and its buffers may
+        have at most 1,000,000 slots in all.
+        """
 
     @_builtins.property
     def buffers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
@@ -549,7 +860,9 @@ Global___EvaluateLineRequest: _TypeAlias = EvaluateLineRequest  # noqa: Y015
 
 @_typing.final
 class EvaluateLineResponse(_message.Message):
-    """How the line runs."""
+    """How the line runs. Only `long_run` uses mtbf, mttr and time_cv. With no workpieces, there is no
+    makespan, and `throughput` and `meets_target` are those of the long run.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -560,6 +873,7 @@ class EvaluateLineResponse(_message.Message):
     MEETS_TARGET_FIELD_NUMBER: _builtins.int
     WORST_CASE_FIELD_NUMBER: _builtins.int
     SAMPLE_FIELD_NUMBER: _builtins.int
+    LONG_RUN_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """When the last workpiece leaves."""
     throughput: _builtins.float
@@ -580,6 +894,10 @@ class EvaluateLineResponse(_message.Message):
     def sample(self) -> Global___PatternSample:
         """With these buffers. Absent with no failure budget."""
 
+    @_builtins.property
+    def long_run(self) -> Global___LongRun:
+        """Present if a machine has an mtbf or a time_cv."""
+
     def __init__(
         self,
         *,
@@ -590,10 +908,11 @@ class EvaluateLineResponse(_message.Message):
         meets_target: _builtins.bool | None = ...,
         worst_case: Global___WorstCase | None = ...,
         sample: Global___PatternSample | None = ...,
+        long_run: Global___LongRun | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "meets_target", b"meets_target", "sample", b"sample", "worst_case", b"worst_case"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "long_run", b"long_run", "meets_target", b"meets_target", "sample", b"sample", "worst_case", b"worst_case"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "cost", b"cost", "machines", b"machines", "makespan", b"makespan", "meets_target", b"meets_target", "sample", b"sample", "throughput", b"throughput", "worst_case", b"worst_case"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target", "cost", b"cost", "long_run", b"long_run", "machines", b"machines", "makespan", b"makespan", "meets_target", b"meets_target", "sample", b"sample", "throughput", b"throughput", "worst_case", b"worst_case"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__meets_target: _TypeAlias = _typing.Literal["meets_target"]  # noqa: Y015
     _WhichOneofArgType__meets_target: _TypeAlias = _typing.Literal["_meets_target", b"_meets_target"]  # noqa: Y015
@@ -981,6 +1300,36 @@ class Cover(_message.Message):
 Global___Cover: _TypeAlias = Cover  # noqa: Y015
 
 @_typing.final
+class Ceiling(_message.Message):
+    """Buffers that are proven to serve every reachable pattern. So neither the true upper bound nor the
+    cheapest cover costs more.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COST_FIELD_NUMBER: _builtins.int
+    BUFFERS_FIELD_NUMBER: _builtins.int
+    cost: _builtins.float
+    """What the buffers cost."""
+    @_builtins.property
+    def buffers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The slots in each buffer."""
+
+    def __init__(
+        self,
+        *,
+        cost: _builtins.float = ...,
+        buffers: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["buffers", b"buffers", "cost", b"cost"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Ceiling: _TypeAlias = Ceiling  # noqa: Y015
+
+@_typing.final
 class FindBufferBoundsResponse(_message.Message):
     """The bounds. Lower, upper and cover are absent if no reachable pattern is known."""
 
@@ -997,6 +1346,8 @@ class FindBufferBoundsResponse(_message.Message):
     ITERATIONS_FIELD_NUMBER: _builtins.int
     PATTERN_COUNT_FIELD_NUMBER: _builtins.int
     UNREACHABLE_COUNT_FIELD_NUMBER: _builtins.int
+    CEILING_FIELD_NUMBER: _builtins.int
+    SAME_WORST_CASE_FROM_FIELD_NUMBER: _builtins.int
     reach: Global___Reach.ValueType
     """Which patterns can meet the target."""
     target_makespan: _builtins.float
@@ -1009,6 +1360,10 @@ class FindBufferBoundsResponse(_message.Message):
     """How many patterns there are. Present only if they were enumerated."""
     unreachable_count: _builtins.int
     """How many of those are unreachable."""
+    same_worst_case_from: _builtins.int
+    """Present, as 0 or 1, if it is proven that the worst case is the same with any buffers allowed that
+    have at least so many slots each. DesignBuffers is then the better guide to what to build.
+    """
     @_builtins.property
     def termination(self) -> _solving_pb2.Termination:
         """The objective is the upper bound. OPTIMAL means that lower, upper and cover are all proven."""
@@ -1029,6 +1384,10 @@ class FindBufferBoundsResponse(_message.Message):
     def worst_case(self) -> Global___WorstCase:
         """With the largest buffers allowed."""
 
+    @_builtins.property
+    def ceiling(self) -> Global___Ceiling:
+        """Absent if it is proven that no pattern is reachable."""
+
     def __init__(
         self,
         *,
@@ -1043,17 +1402,23 @@ class FindBufferBoundsResponse(_message.Message):
         iterations: _builtins.int = ...,
         pattern_count: _builtins.int | None = ...,
         unreachable_count: _builtins.int | None = ...,
+        ceiling: Global___Ceiling | None = ...,
+        same_worst_case_from: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_unreachable_count", b"_unreachable_count", "cover", b"cover", "lower", b"lower", "pattern_count", b"pattern_count", "termination", b"termination", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_case", b"worst_case"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_same_worst_case_from", b"_same_worst_case_from", "_unreachable_count", b"_unreachable_count", "ceiling", b"ceiling", "cover", b"cover", "lower", b"lower", "pattern_count", b"pattern_count", "same_worst_case_from", b"same_worst_case_from", "termination", b"termination", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_case", b"worst_case"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_unreachable_count", b"_unreachable_count", "cover", b"cover", "iterations", b"iterations", "lower", b"lower", "pattern_count", b"pattern_count", "patterns_evaluated", b"patterns_evaluated", "reach", b"reach", "target_makespan", b"target_makespan", "termination", b"termination", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_case", b"worst_case"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_same_worst_case_from", b"_same_worst_case_from", "_unreachable_count", b"_unreachable_count", "ceiling", b"ceiling", "cover", b"cover", "iterations", b"iterations", "lower", b"lower", "pattern_count", b"pattern_count", "patterns_evaluated", b"patterns_evaluated", "reach", b"reach", "same_worst_case_from", b"same_worst_case_from", "target_makespan", b"target_makespan", "termination", b"termination", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_case", b"worst_case"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__pattern_count: _TypeAlias = _typing.Literal["pattern_count"]  # noqa: Y015
     _WhichOneofArgType__pattern_count: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count"]  # noqa: Y015
+    _WhichOneofReturnType__same_worst_case_from: _TypeAlias = _typing.Literal["same_worst_case_from"]  # noqa: Y015
+    _WhichOneofArgType__same_worst_case_from: _TypeAlias = _typing.Literal["_same_worst_case_from", b"_same_worst_case_from"]  # noqa: Y015
     _WhichOneofReturnType__unreachable_count: _TypeAlias = _typing.Literal["unreachable_count"]  # noqa: Y015
     _WhichOneofArgType__unreachable_count: _TypeAlias = _typing.Literal["_unreachable_count", b"_unreachable_count"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern_count) -> _WhichOneofReturnType__pattern_count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__same_worst_case_from) -> _WhichOneofReturnType__same_worst_case_from | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unreachable_count) -> _WhichOneofReturnType__unreachable_count | None: ...
 

@@ -35,6 +35,11 @@ class BufferServiceStub:
         Args:
             channel: A grpc.Channel.
         """
+        self.DesignBuffers = channel.unary_unary(
+                '/robustfab.v1.BufferService/DesignBuffers',
+                request_serializer=robustfab_dot_v1_dot_buffers__pb2.DesignBuffersRequest.SerializeToString,
+                response_deserializer=robustfab_dot_v1_dot_buffers__pb2.DesignBuffersResponse.FromString,
+                _registered_method=True)
         self.EvaluateLine = channel.unary_unary(
                 '/robustfab.v1.BufferService/EvaluateLine',
                 request_serializer=robustfab_dot_v1_dot_buffers__pb2.EvaluateLineRequest.SerializeToString,
@@ -60,6 +65,13 @@ class BufferServiceStub:
 class BufferServiceServicer:
     """Evaluates flow lines, sizes their buffers, and bounds the space that failures can call for.
     """
+
+    def DesignBuffers(self, request, context):
+        """How many slots, and where, for a line whose machines fail at random.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
 
     def EvaluateLine(self, request, context):
         """How a line runs with given buffers.
@@ -92,6 +104,11 @@ class BufferServiceServicer:
 
 def add_BufferServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
+            'DesignBuffers': grpc.unary_unary_rpc_method_handler(
+                    servicer.DesignBuffers,
+                    request_deserializer=robustfab_dot_v1_dot_buffers__pb2.DesignBuffersRequest.FromString,
+                    response_serializer=robustfab_dot_v1_dot_buffers__pb2.DesignBuffersResponse.SerializeToString,
+            ),
             'EvaluateLine': grpc.unary_unary_rpc_method_handler(
                     servicer.EvaluateLine,
                     request_deserializer=robustfab_dot_v1_dot_buffers__pb2.EvaluateLineRequest.FromString,
@@ -123,6 +140,33 @@ def add_BufferServiceServicer_to_server(servicer, server):
 class BufferService:
     """Evaluates flow lines, sizes their buffers, and bounds the space that failures can call for.
     """
+
+    @staticmethod
+    def DesignBuffers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/robustfab.v1.BufferService/DesignBuffers',
+            robustfab_dot_v1_dot_buffers__pb2.DesignBuffersRequest.SerializeToString,
+            robustfab_dot_v1_dot_buffers__pb2.DesignBuffersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
 
     @staticmethod
     def EvaluateLine(request,

@@ -33,6 +33,8 @@ class BufferServiceStub:
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> BufferServiceAsyncStub: ...
+    DesignBuffers: _grpc.UnaryUnaryMultiCallable[_buffers_pb2.DesignBuffersRequest, _buffers_pb2.DesignBuffersResponse]
+    """How many slots, and where, for a line whose machines fail at random."""
     EvaluateLine: _grpc.UnaryUnaryMultiCallable[_buffers_pb2.EvaluateLineRequest, _buffers_pb2.EvaluateLineResponse]
     """How a line runs with given buffers."""
     AllocateBuffers: _grpc.UnaryUnaryMultiCallable[_buffers_pb2.AllocateBuffersRequest, _buffers_pb2.AllocateBuffersResponse]
@@ -47,6 +49,8 @@ class BufferServiceAsyncStub(BufferServiceStub):
     """Evaluates flow lines, sizes their buffers, and bounds the space that failures can call for."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
+    DesignBuffers: _aio.UnaryUnaryMultiCallable[_buffers_pb2.DesignBuffersRequest, _buffers_pb2.DesignBuffersResponse]  # type: ignore[assignment]
+    """How many slots, and where, for a line whose machines fail at random."""
     EvaluateLine: _aio.UnaryUnaryMultiCallable[_buffers_pb2.EvaluateLineRequest, _buffers_pb2.EvaluateLineResponse]  # type: ignore[assignment]
     """How a line runs with given buffers."""
     AllocateBuffers: _aio.UnaryUnaryMultiCallable[_buffers_pb2.AllocateBuffersRequest, _buffers_pb2.AllocateBuffersResponse]  # type: ignore[assignment]
@@ -58,6 +62,14 @@ class BufferServiceAsyncStub(BufferServiceStub):
 
 class BufferServiceServicer(metaclass=_abc_1.ABCMeta):
     """Evaluates flow lines, sizes their buffers, and bounds the space that failures can call for."""
+
+    @_abc_1.abstractmethod
+    def DesignBuffers(
+        self,
+        request: _buffers_pb2.DesignBuffersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_buffers_pb2.DesignBuffersResponse, _abc.Awaitable[_buffers_pb2.DesignBuffersResponse]]:
+        """How many slots, and where, for a line whose machines fail at random."""
 
     @_abc_1.abstractmethod
     def EvaluateLine(

@@ -75,6 +75,8 @@ class JobProgress(_message.Message):
     PATTERNS_EVALUATED_FIELD_NUMBER: _builtins.int
     BUDGETS_DONE_FIELD_NUMBER: _builtins.int
     BUDGETS_TOTAL_FIELD_NUMBER: _builtins.int
+    CEILING_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
     objective: _builtins.float
     """The value of the best plan."""
     bound: _builtins.float
@@ -91,9 +93,15 @@ class JobProgress(_message.Message):
     """How many budgets of a buffer sweep are finished."""
     budgets_total: _builtins.int
     """How many it has."""
+    ceiling: _builtins.float
+    """The cost of the ceiling."""
     @_builtins.property
     def elapsed(self) -> _duration_pb2.Duration:
         """How much of the time limit is used."""
+
+    @_builtins.property
+    def design(self) -> _buffers_pb2.BufferDesign:
+        """The best design of DesignBuffers."""
 
     def __init__(
         self,
@@ -107,13 +115,17 @@ class JobProgress(_message.Message):
         patterns_evaluated: _builtins.int = ...,
         budgets_done: _builtins.int = ...,
         budgets_total: _builtins.int = ...,
+        ceiling: _builtins.float | None = ...,
+        design: _buffers_pb2.BufferDesign | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cover", b"_cover", "_lower", b"_lower", "_objective", b"_objective", "_upper", b"_upper", "bound", b"bound", "cover", b"cover", "elapsed", b"elapsed", "lower", b"lower", "objective", b"objective", "upper", b"upper"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_ceiling", b"_ceiling", "_cover", b"_cover", "_lower", b"_lower", "_objective", b"_objective", "_upper", b"_upper", "bound", b"bound", "ceiling", b"ceiling", "cover", b"cover", "design", b"design", "elapsed", b"elapsed", "lower", b"lower", "objective", b"objective", "upper", b"upper"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cover", b"_cover", "_lower", b"_lower", "_objective", b"_objective", "_upper", b"_upper", "bound", b"bound", "budgets_done", b"budgets_done", "budgets_total", b"budgets_total", "cover", b"cover", "elapsed", b"elapsed", "lower", b"lower", "objective", b"objective", "patterns_evaluated", b"patterns_evaluated", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_ceiling", b"_ceiling", "_cover", b"_cover", "_lower", b"_lower", "_objective", b"_objective", "_upper", b"_upper", "bound", b"bound", "budgets_done", b"budgets_done", "budgets_total", b"budgets_total", "ceiling", b"ceiling", "cover", b"cover", "design", b"design", "elapsed", b"elapsed", "lower", b"lower", "objective", b"objective", "patterns_evaluated", b"patterns_evaluated", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__ceiling: _TypeAlias = _typing.Literal["ceiling"]  # noqa: Y015
+    _WhichOneofArgType__ceiling: _TypeAlias = _typing.Literal["_ceiling", b"_ceiling"]  # noqa: Y015
     _WhichOneofReturnType__cover: _TypeAlias = _typing.Literal["cover"]  # noqa: Y015
     _WhichOneofArgType__cover: _TypeAlias = _typing.Literal["_cover", b"_cover"]  # noqa: Y015
     _WhichOneofReturnType__lower: _TypeAlias = _typing.Literal["lower"]  # noqa: Y015
@@ -124,6 +136,8 @@ class JobProgress(_message.Message):
     _WhichOneofArgType__upper: _TypeAlias = _typing.Literal["_upper", b"_upper"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ceiling) -> _WhichOneofReturnType__ceiling | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cover) -> _WhichOneofReturnType__cover | None: ...
     @_typing.overload
@@ -188,6 +202,7 @@ class Job(_message.Message):
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
     SWEEP_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
+    DESIGN_BUFFERS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
     FIT_HISTORY_FIELD_NUMBER: _builtins.int
@@ -268,6 +283,10 @@ class Job(_message.Message):
         """The reply of SweepBufferBounds."""
 
     @_builtins.property
+    def design_buffers(self) -> _buffers_pb2.DesignBuffersResponse:
+        """The reply of DesignBuffers."""
+
+    @_builtins.property
     def plan_shifts(self) -> _shifts_pb2.PlanShiftsResponse:
         """The reply of PlanShifts."""
 
@@ -303,15 +322,16 @@ class Job(_message.Message):
         allocate_buffers: _buffers_pb2.AllocateBuffersResponse | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsResponse | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsResponse | None = ...,
+        design_buffers: _buffers_pb2.DesignBuffersResponse | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsResponse | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsResponse | None = ...,
         fit_history: _history_pb2.FitHistoryResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
@@ -335,6 +355,7 @@ class SubmitJobRequest(_message.Message):
     ALLOCATE_BUFFERS_FIELD_NUMBER: _builtins.int
     FIND_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
     SWEEP_BUFFER_BOUNDS_FIELD_NUMBER: _builtins.int
+    DESIGN_BUFFERS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
     FIT_HISTORY_FIELD_NUMBER: _builtins.int
@@ -387,6 +408,10 @@ class SubmitJobRequest(_message.Message):
         """Run SweepBufferBounds. Its budgets run side by side, with equal shares of the time limit."""
 
     @_builtins.property
+    def design_buffers(self) -> _buffers_pb2.DesignBuffersRequest:
+        """Run DesignBuffers."""
+
+    @_builtins.property
     def plan_shifts(self) -> _shifts_pb2.PlanShiftsRequest:
         """Run PlanShifts."""
 
@@ -413,15 +438,16 @@ class SubmitJobRequest(_message.Message):
         allocate_buffers: _buffers_pb2.AllocateBuffersRequest | None = ...,
         find_buffer_bounds: _buffers_pb2.FindBufferBoundsRequest | None = ...,
         sweep_buffer_bounds: _buffers_pb2.SweepBufferBoundsRequest | None = ...,
+        design_buffers: _buffers_pb2.DesignBuffersRequest | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsRequest | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsRequest | None = ...,
         fit_history: _history_pb2.FitHistoryRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

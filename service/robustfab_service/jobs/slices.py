@@ -39,18 +39,25 @@ def advance(method: str, request: bytes, stored: bytes) -> Slice:
     return Slice(checkpoint.SerializeToString(), progress, answer(operation, result), keep)
 
 
-def _play_rounds(_: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
+def _play_rounds(operation: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
     from robustfab_models.buffers.bounds import advance_bounds
+    from robustfab_models.buffers.design import advance_design
+    from robustfab_models.buffers.solver.design.state import DesignState
     from robustfab_models.buffers.solver.patterns.findings import Findings
 
-    findings = Findings(**arguments(checkpoint.findings, Findings))
+    searches: dict[str, tuple[Any, Any, Any]] = {
+        "FindBufferBounds": (advance_bounds, Findings, checkpoint.findings),
+        "DesignBuffers": (advance_design, DesignState, checkpoint.design_state),
+    }
+    go_on, kind, stored = searches[operation.name]
+    state = kind(**arguments(stored, kind))
     clock = Clock(fields["options"].time_limit, checkpoint.elapsed)
     # The first result comes at once. Later slices grow, so that a long job stores few.
     pause = Clock(min(max(checkpoint.elapsed / 20, 0.5), 60) if checkpoint.slices else 0)
-    result = advance_bounds(findings, clock, pause, **fields)
-    checkpoint.ClearField("findings")
-    fill(checkpoint.findings, findings)
-    checkpoint.finished = findings.finished
+    result = go_on(state, clock, pause, **fields)
+    stored.Clear()
+    fill(stored, state)
+    checkpoint.finished = state.finished
     return result
 
 
@@ -76,7 +83,7 @@ def _is_worse(operation: Operation, objective: float | None, checkpoint: Checkpo
 def _progress(result: Any, checkpoint: Checkpoint) -> JobProgress:
     costs = {
         name: part.cost
-        for name in ("lower", "upper", "cover")
+        for name in ("lower", "upper", "cover", "ceiling")
         if (part := getattr(result, name, None))
     }
     progress = JobProgress(
@@ -85,5 +92,7 @@ def _progress(result: Any, checkpoint: Checkpoint) -> JobProgress:
         patterns_evaluated=checkpoint.findings.patterns_evaluated,
         **costs,
     )
+    if design := getattr(result, "design", None):
+        fill(progress.design, design)
     progress.elapsed.FromMilliseconds(round(1000 * checkpoint.elapsed))
     return progress

@@ -1,9 +1,12 @@
 import json
 
+import pytest
+
 from tests.cases import FOLDER
 from tests.servers import run
 
 SMALL = FOLDER / "line_small_a.json"
+HOUSINGS = FOLDER.parent.parent / "examples" / "housing_line.csv"
 
 
 def test_bounds_with_its_own_server_speaks_plainly():
@@ -47,3 +50,39 @@ def test_the_life_of_a_job(command):
     assert command("jobs", "delete", "[b]ours").returncode == 0
     gone = command("jobs", "show", "[b]ours")
     assert (gone.returncode, len(gone.stderr.splitlines())) == (1, 1)
+
+
+def test_bounds_leads_with_what_to_build_and_says_when_it_cannot_tell(command, tmp_path):
+    assert "Build the cover: buffers of" in command("bounds", SMALL).stdout.splitlines()[0]
+    machines = [{"id": f"S{n}", "times": [50 + n], "deviations": [300]} for n in range(8)]
+    line = {"workpieces": 400, "machines": machines, "blocking": "BLOCKING_AFTER_SERVICE"}
+    (tmp_path / "line.json").write_text(json.dumps({"line": line, "target_makespan": 40_000}))
+    first, second, *rest = command(
+        "bounds", tmp_path / "line.json", "--gamma", 3
+    ).stdout.splitlines()
+    assert first.startswith("Buffers cannot change this line's worst case")
+    assert "design-buffers" in second
+    assert not [words for words in rest if "Not proven" in words or "None takes longer" in words]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--target-throughput", "55/h"], "pieces an hour"),
+        (["--max-cost", 2000], "at a cost of 2,000"),
+        (["--workpieces", 99, "--target-makespan", "2h", "--service-level", "60%"], "end on time"),
+    ],
+)
+def test_a_table_of_machines_gets_a_design_for_each_goal(command, flags, words):
+    done = command("design-buffers", HOUSINGS, *flags, "--time-limit", 1)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith("Build ") and words in done.stdout
+    assert "The bottleneck is Drill and tap. It sets a limit of 58.94 pieces an hour" in done.stdout
+
+
+def test_the_buffers_in_a_table_are_evaluated_and_a_target_may_be_out_of_reach(command):
+    flags = ["--target-throughput", "1/min", "--time-limit", 0.5]
+    own = command("evaluate-line", HOUSINGS, *flags).stdout
+    assert own.startswith("With 14 slots") and "That misses the target." in own
+    done = command("design-buffers", HOUSINGS, *flags)
+    assert done.returncode == 3 and '101.8% of what machine "Drill and tap"' in done.stdout

@@ -48,6 +48,7 @@ def check_claims(line, failures, target, bounds):
     if bounds.cover is not None:
         assert bounds.lower.cost <= bounds.upper.cost + 1e-9 <= bounds.cover.cost + 2e-9
         assert not bounds.cover.proven or bounds.cover.cost == pytest.approx(truth.cover)
+        assert bounds.ceiling.cost >= truth.cover - 1e-9
     worst, largest = bounds.worst_case, max(oracle.designs(line))
     assert oracle.is_lawful(line, failures, oracle.failed(worst.pattern))
     assert worst.makespan == pytest.approx(

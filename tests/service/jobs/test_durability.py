@@ -11,7 +11,11 @@ import pytest
 
 from robustfab.v1 import jobs_pb2
 from robustfab.v1.batching_pb2 import SelectBatchRequest
-from robustfab.v1.buffers_pb2 import FindBufferBoundsRequest, SweepBufferBoundsRequest
+from robustfab.v1.buffers_pb2 import (
+    DesignBuffersRequest,
+    FindBufferBoundsRequest,
+    SweepBufferBoundsRequest,
+)
 from robustfab_client import Client
 from tests.cases import ENDLESS_SEARCH, case
 from tests.servers import Server, eventually
@@ -54,6 +58,22 @@ def test_every_job_finishes_after_a_restart_in_mid_search(tmp_path, client, endi
     assert (resumed.upper, resumed.cover) == (undisturbed.upper, undisturbed.cover)
     assert resumed.patterns_evaluated == undisturbed.patterns_evaluated
     assert patterns_after_restart < sum(job.progress.patterns_evaluated for job in ended)
+
+
+@pytest.mark.slow
+def test_a_design_goes_on_after_a_restart_and_ends_as_it_would_have(tmp_path, client):
+    request = case("line_unreliable_8", DesignBuffersRequest, time_limit=200)
+    undisturbed = client.design_buffers(request)
+    with Server(tmp_path, *SMALL) as server, Client(server.address) as own:
+        job = own.submit_job(request)
+        eventually(lambda: own.get_job(job.id).progress.design.cost)
+        server.kill()
+        assert not server.lines("job_ended")
+        with server.restarted(*SMALL) as again:
+            ended = own.wait_for_job(job.id)
+            assert not again.lines("job_started")
+    assert ended.design_buffers.design == ended.progress.design == undisturbed.design
+    assert ended.design_buffers.curve == undisturbed.curve
 
 
 def test_a_job_that_keeps_losing_its_worker_fails(tmp_path):

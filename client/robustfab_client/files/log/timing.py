@@ -8,11 +8,12 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from robustfab_client.files.findings import CellError
-from robustfab_client.files.grids.cells import Cell, Number, Span, as_text
+from robustfab_client.files.grids.cells import Cell, Span, as_text
 from robustfab_client.files.records.columns import Column
 from robustfab_client.files.records.durations import read_durations, stated_measure
 from robustfab_client.files.records.measures import DAY, HOUR, MINUTE
 from robustfab_client.files.records.moments import Moments, from_day_count, is_placeholder
+from robustfab_client.files.records.numbers import is_number
 from robustfab_client.files.records.tables import Table
 from robustfab_client.wording import listing, shift_number
 
@@ -82,7 +83,9 @@ def _moments(column: Column, days: Sequence[datetime | None] = ()) -> list[datet
             return clock
         if is_placeholder(cell):
             raise CellError("stands for no date")
-        found = moments.moment(cell) or (isinstance(cell, Number) and from_day_count(cell.value))
+        found = moments.moment(cell) or (
+            is_number(cell) and from_day_count(column.amount(cell).value)
+        )
         if not found:
             raise CellError("is not a date with its year, such as 2027-03-31 06:00")
         return found

@@ -43,13 +43,13 @@ class Instance(NamedTuple):
 def instance_of(line: Line, failures: FailureBudget, target: float | None = None) -> Instance:
     count, machines = line.workpieces, len(line.machines)
     buffers = line.buffers or [Buffer()] * line.gaps
-    times = _table(count, [machine.times for machine in line.machines])
+    times = table_of(count, [machine.times for machine in line.machines])
     machine_of = np.repeat(np.arange(machines), failures.by_machine or [0] * machines)
     cap = failures.max_per_workpiece
     return Instance(
         times=times,
-        deviations=_table(count, [machine.deviations for machine in line.machines]),
-        arrivals=_table(count, [line.arrival_times]).ravel(),
+        deviations=table_of(count, [machine.deviations for machine in line.machines]),
+        arrivals=table_of(count, [line.arrival_times]).ravel(),
         after_service=line.blocking == Blocking.AFTER_SERVICE,
         smallest=np.array([buffer.min_slots for buffer in buffers], np.int64),
         largest=np.array([_largest(buffer, count) for buffer in buffers], np.int64),
@@ -89,7 +89,7 @@ def cost_of(instance: Instance, design: Ints) -> float:
     return math.fsum(instance.costs * design)
 
 
-def _table(workpieces: int, columns: Sequence[Sequence[float]]) -> Floats:
+def table_of(workpieces: int, columns: Sequence[Sequence[float]]) -> Floats:
     table = np.zeros((workpieces, len(columns)))
     for index, column in enumerate(columns):
         if len(column):

@@ -10,6 +10,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from robustfab.v1 import buffers_pb2 as _buffers_pb2
 from robustfab.v1 import solving_pb2 as _solving_pb2
 import builtins as _builtins
 import sys
@@ -37,6 +38,7 @@ class Checkpoint(_message.Message):
     CRASHED_AT_FIELD_NUMBER: _builtins.int
     FAILED_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    DESIGN_STATE_FIELD_NUMBER: _builtins.int
     elapsed: _builtins.float
     """The seconds of its time limit that are used."""
     slices: _builtins.int
@@ -59,6 +61,10 @@ class Checkpoint(_message.Message):
     def findings(self) -> Global___Findings:
         """The state of a search for buffer bounds."""
 
+    @_builtins.property
+    def design_state(self) -> Global___DesignState:
+        """The state of a search for a buffer design."""
+
     def __init__(
         self,
         *,
@@ -71,10 +77,11 @@ class Checkpoint(_message.Message):
         crashed_at: _builtins.float = ...,
         failed: _builtins.bool = ...,
         findings: Global___Findings | None = ...,
+        design_state: Global___DesignState | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "findings", b"findings", "objective", b"objective", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "design_state", b"design_state", "findings", b"findings", "objective", b"objective", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "crashed_at", b"crashed_at", "crashes", b"crashes", "elapsed", b"elapsed", "failed", b"failed", "findings", b"findings", "finished", b"finished", "objective", b"objective", "slices", b"slices", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "crashed_at", b"crashed_at", "crashes", b"crashes", "design_state", b"design_state", "elapsed", b"elapsed", "failed", b"failed", "findings", b"findings", "finished", b"finished", "objective", b"objective", "slices", b"slices", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
@@ -222,6 +229,8 @@ class Findings(_message.Message):
     PATTERN_COUNT_FIELD_NUMBER: _builtins.int
     UNREACHABLE_COUNT_FIELD_NUMBER: _builtins.int
     TRAIL_FIELD_NUMBER: _builtins.int
+    CEILING_FIELD_NUMBER: _builtins.int
+    SAME_WORST_CASE_FROM_FIELD_NUMBER: _builtins.int
     rounds: _builtins.int
     """Rounds played. Each is seeded by its number."""
     steps: _builtins.int
@@ -250,6 +259,8 @@ class Findings(_message.Message):
     """How many patterns there are, if they were enumerated."""
     unreachable_count: _builtins.int
     """How many of those are unreachable."""
+    same_worst_case_from: _builtins.int
+    """From so many slots in each buffer, more do not shorten the worst case."""
     @_builtins.property
     def worst_pattern(self) -> Global___Row:
         """The pattern of longest makespan with the largest buffers."""
@@ -282,6 +293,10 @@ class Findings(_message.Message):
     def trail(self) -> Global___Trail:
         """The published search, if it has begun."""
 
+    @_builtins.property
+    def ceiling(self) -> Global___Row:
+        """A design that is proven to serve every reachable pattern."""
+
     def __init__(
         self,
         *,
@@ -307,18 +322,90 @@ class Findings(_message.Message):
         pattern_count: _builtins.int | None = ...,
         unreachable_count: _builtins.int | None = ...,
         trail: Global___Trail | None = ...,
+        ceiling: Global___Row | None = ...,
+        same_worst_case_from: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_unreachable_count", b"_unreachable_count", "cover", b"cover", "elite", b"elite", "floor_design", b"floor_design", "lower", b"lower", "pattern_count", b"pattern_count", "trail", b"trail", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_pattern", b"worst_pattern"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_same_worst_case_from", b"_same_worst_case_from", "_unreachable_count", b"_unreachable_count", "ceiling", b"ceiling", "cover", b"cover", "elite", b"elite", "floor_design", b"floor_design", "lower", b"lower", "pattern_count", b"pattern_count", "same_worst_case_from", b"same_worst_case_from", "trail", b"trail", "unreachable_count", b"unreachable_count", "upper", b"upper", "worst_pattern", b"worst_pattern"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_unreachable_count", b"_unreachable_count", "cover", b"cover", "cover_proven", b"cover_proven", "elite", b"elite", "finished", b"finished", "floor", b"floor", "floor_design", b"floor_design", "hard_patterns", b"hard_patterns", "limit", b"limit", "lower", b"lower", "pattern_count", b"pattern_count", "patterns_evaluated", b"patterns_evaluated", "rounds", b"rounds", "stalled_cells", b"stalled_cells", "stalled_steps", b"stalled_steps", "steps", b"steps", "trail", b"trail", "unreachable_count", b"unreachable_count", "upper", b"upper", "upper_proven", b"upper_proven", "worst_bound", b"worst_bound", "worst_makespan", b"worst_makespan", "worst_pattern", b"worst_pattern"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count", "_same_worst_case_from", b"_same_worst_case_from", "_unreachable_count", b"_unreachable_count", "ceiling", b"ceiling", "cover", b"cover", "cover_proven", b"cover_proven", "elite", b"elite", "finished", b"finished", "floor", b"floor", "floor_design", b"floor_design", "hard_patterns", b"hard_patterns", "limit", b"limit", "lower", b"lower", "pattern_count", b"pattern_count", "patterns_evaluated", b"patterns_evaluated", "rounds", b"rounds", "same_worst_case_from", b"same_worst_case_from", "stalled_cells", b"stalled_cells", "stalled_steps", b"stalled_steps", "steps", b"steps", "trail", b"trail", "unreachable_count", b"unreachable_count", "upper", b"upper", "upper_proven", b"upper_proven", "worst_bound", b"worst_bound", "worst_makespan", b"worst_makespan", "worst_pattern", b"worst_pattern"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__pattern_count: _TypeAlias = _typing.Literal["pattern_count"]  # noqa: Y015
     _WhichOneofArgType__pattern_count: _TypeAlias = _typing.Literal["_pattern_count", b"_pattern_count"]  # noqa: Y015
+    _WhichOneofReturnType__same_worst_case_from: _TypeAlias = _typing.Literal["same_worst_case_from"]  # noqa: Y015
+    _WhichOneofArgType__same_worst_case_from: _TypeAlias = _typing.Literal["_same_worst_case_from", b"_same_worst_case_from"]  # noqa: Y015
     _WhichOneofReturnType__unreachable_count: _TypeAlias = _typing.Literal["unreachable_count"]  # noqa: Y015
     _WhichOneofArgType__unreachable_count: _TypeAlias = _typing.Literal["_unreachable_count", b"_unreachable_count"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern_count) -> _WhichOneofReturnType__pattern_count | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__same_worst_case_from) -> _WhichOneofReturnType__same_worst_case_from | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unreachable_count) -> _WhichOneofReturnType__unreachable_count | None: ...
 
 Global___Findings: _TypeAlias = Findings  # noqa: Y015
+
+@_typing.final
+class DesignState(_message.Message):
+    """What a search for a buffer design knows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROUNDS_FIELD_NUMBER: _builtins.int
+    NEXT_PIECES_FIELD_NUMBER: _builtins.int
+    FINISHED_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    CENTRE_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    CURVE_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    PIECES_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    rounds: _builtins.int
+    """Rounds played."""
+    next_pieces: _builtins.int
+    """The pieces of the next round's sample."""
+    finished: _builtins.bool
+    """Whether the search has ended."""
+    limit: _solving_pb2.Limit.ValueType
+    """What ended it."""
+    pieces: _builtins.int
+    """The pieces behind those figures."""
+    days: _builtins.int
+    """The days behind them."""
+    @_builtins.property
+    def centre(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The design that the next round starts from, with slots in fractions."""
+
+    @_builtins.property
+    def design(self) -> _buffers_pb2.BufferDesign:
+        """The best design, as the last round measured it."""
+
+    @_builtins.property
+    def curve(self) -> _containers.RepeatedCompositeFieldContainer[_buffers_pb2.BufferDesign]:
+        """That round's curve."""
+
+    @_builtins.property
+    def machines(self) -> _containers.RepeatedCompositeFieldContainer[_buffers_pb2.MachineShares]:
+        """How the machines spend their time with the best design."""
+
+    def __init__(
+        self,
+        *,
+        rounds: _builtins.int = ...,
+        next_pieces: _builtins.int = ...,
+        finished: _builtins.bool = ...,
+        limit: _solving_pb2.Limit.ValueType = ...,
+        centre: _abc.Iterable[_builtins.float] | None = ...,
+        design: _buffers_pb2.BufferDesign | None = ...,
+        curve: _abc.Iterable[_buffers_pb2.BufferDesign] | None = ...,
+        machines: _abc.Iterable[_buffers_pb2.MachineShares] | None = ...,
+        pieces: _builtins.int = ...,
+        days: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["centre", b"centre", "curve", b"curve", "days", b"days", "design", b"design", "finished", b"finished", "limit", b"limit", "machines", b"machines", "next_pieces", b"next_pieces", "pieces", b"pieces", "rounds", b"rounds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DesignState: _TypeAlias = DesignState  # noqa: Y015

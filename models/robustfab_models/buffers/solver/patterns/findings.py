@@ -72,6 +72,8 @@ class Findings:
     pattern_count: int | None = None
     unreachable_count: int | None = None
     trail: Trail | None = None
+    ceiling: Row | None = None
+    same_worst_case_from: int | None = None
 
     @property
     def none_reachable(self) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 from robustfab_models.buffers.solver.allocation import exact
 from robustfab_models.buffers.solver.instance import NOTHING, Instance, cost_of, without_failures
 from robustfab_models.buffers.solver.patterns import enumeration
+from robustfab_models.buffers.solver.patterns.ceiling import ceiling
 from robustfab_models.buffers.solver.patterns.findings import Row
 from robustfab_models.buffers.solver.patterns.generation import bursts, counts, gentle
 from robustfab_models.buffers.solver.patterns.recorder import Recorder
-from robustfab_models.buffers.solver.patterns.worst_case import worst_case
+from robustfab_models.buffers.solver.patterns.worst_case import same_worst_case_from, worst_case
 from robustfab_models.buffers.solver.recursion import makespan, run, tails
 
 
@@ -20,11 +21,18 @@ def bound_without_searching(recorder: Recorder) -> None:
         line, line.largest, clock.share(0.25)
     )
     findings.worst_pattern = Row.of(pattern)
+    if len(line.machine_of):
+        longest = findings.worst_makespan
+        findings.same_worst_case_from = same_worst_case_from(line, longest, clock.share(0.05))
     if least_makespan(line) > line.limit:
         findings.floor = math.inf
         return
     design, _, findings.floor = exact.cheapest(_mildest(line), NOTHING, clock.share(0.25))
     findings.floor_design = Row.of(design)
+
+
+def find_ceiling(recorder: Recorder) -> None:
+    recorder.findings.ceiling = Row.of(ceiling(recorder.line, recorder.clock.share(0.1)))
 
 
 def _mildest(line: Instance) -> Instance:

@@ -88,9 +88,20 @@ class Recorder:
             bound = 0.0 if (design >= line.largest).all() else math.inf
         if bound > line.limit:
             return suspect
-        findings.cover_proven = findings.cover.exact
-        # No pattern needs more than a design that serves them all.
-        upper = findings.upper
-        if upper is not None and upper.exact and findings.cover.cost <= stretched(upper.cost):
-            findings.upper_proven = True
+        if findings.ceiling is None or findings.cover.cost < cost_of(line, findings.ceiling.array):
+            findings.ceiling = findings.cover.design
+        self.meet_ceiling()
         return None
+
+    def meet_ceiling(self) -> None:
+        """No pattern needs more than a design that serves them all. So to reach it is a proof."""
+        findings, upper, cover = self.findings, self.findings.upper, self.findings.cover
+        if upper is None or cover is None or findings.ceiling is None:
+            return
+        if findings.cover_proven:
+            findings.ceiling = cover.design
+        cost = cost_of(self.line, findings.ceiling.array)
+        findings.upper_proven |= upper.exact and cost <= stretched(upper.cost)
+        if cost <= stretched(cover.cost) and not findings.cover_proven:
+            findings.cover_proven = cover.exact or (upper.exact and cost <= stretched(upper.cost))
+            findings.cover = Witness(Row(), findings.ceiling, cost, findings.cover_proven)

@@ -55,7 +55,10 @@ class Schedule:
         findings = self._findings
         random = np.random.default_rng([self._seed, findings.rounds])
         seed_kernels(int(random.integers(2**31)))
+        if findings.ceiling is None:
+            first_round.find_ceiling(self._recorder)
         self._play(findings.rounds, random)
+        self._recorder.meet_ceiling()
         findings.rounds += 1
         findings.limit = findings.limit or self._limit_reached()
         findings.finished = findings.settled or findings.limit is not None
@@ -139,6 +142,7 @@ class Schedule:
             self._close_lower()
         if findings.cover is not None and not findings.cover_proven and not recorder.clock.expired:
             recorder.test_cover()
+        recorder.meet_ceiling()
         findings.lower = findings.lower and self._with_read_off(findings.lower)
         findings.upper = findings.upper and self._with_read_off(findings.upper)
 

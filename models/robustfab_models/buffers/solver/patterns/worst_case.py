@@ -57,7 +57,7 @@ def worst_case(line: Instance, design: Ints, clock: Clock) -> Worst:
     if workpieces * int((budgets + 1).sum()) <= _MOST_STEPS:
         length, cells = _unblocked(line, budgets)
         bracket.witness(cells)
-        if (design >= workpieces - 1).all():
+        if (design >= workpieces - 1).all() or _blocking_adds_nothing(line, design):
             bracket.bound(length)
     if not bracket.worst.proven:
         _price_deviations(line, design, bracket, clock)
@@ -70,14 +70,40 @@ def worst_case(line: Instance, design: Ints, clock: Clock) -> Worst:
     return worst._replace(bound=worst.makespan) if worst.proven else worst
 
 
+def _blocking_adds_nothing(line: Instance, design: Ints) -> bool:
+    """With constant times, a path's length depends only on its number of cells on each machine.
+
+    A path through a block has no more cells than one without, unless machines cannot work at once.
+    """
+    tables = (line.times, line.deviations, line.arrivals)
+    is_constant = all((table == table[0]).all() for table in tables)
+    return is_constant and bool(line.after_service or (design > 0).all())
+
+
+def same_worst_case_from(line: Instance, longest: float, clock: Clock) -> int | None:
+    """0 or 1, if no pattern takes longer than this once each buffer has so many slots."""
+    for slots in (0, 1):
+        design = np.clip(slots, line.smallest, line.largest)
+        if (
+            (design >= slots).all()
+            and (design < line.largest).any()
+            and run(line, line.times, design) <= stretched(longest)
+            and worst_case(line, design, clock.share(0.5)).bound <= stretched(longest)
+        ):
+            return slots
+    return None
+
+
+def first_prices(line: Instance) -> Floats:
+    """They are right if a path could visit every cell."""
+    budgets = enumerate(counts(line))
+    return np.array([np.sort(line.deviations[:, j])[-max(budget, 1)] for j, budget in budgets])
+
+
 def _price_deviations(line: Instance, design: Ints, bracket: _Bracket, clock: Clock) -> None:
     """Subgradient steps on the prices. The longest path at each is a witness too."""
     budgets, dearest = counts(line), line.deviations.max(axis=0)
-    # Right if a path could visit every cell.
-    prices = np.array(
-        [np.sort(line.deviations[:, j])[-max(budget, 1)] for j, budget in enumerate(budgets)]
-    )
-    pace = 1.0
+    prices, pace = first_prices(line), 1.0
     for _ in range(_PRICE_ROUNDS):
         times = line.times + np.maximum(line.deviations - prices, 0)
         bound = run(line, times, design) + float(prices @ budgets)

@@ -1,0 +1,1 @@
+"""A table of a line's machines, read as a line."""

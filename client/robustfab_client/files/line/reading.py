@@ -1,0 +1,130 @@
+"""Reading a table with a row for each machine of a line, in the order of the flow."""
+
+import functools
+import tomllib
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+
+from robustfab.v1.buffers_pb2 import Line
+from robustfab_client.files.answers import Answers
+from robustfab_client.files.findings import Findings
+from robustfab_client.files.line.figures import amounts, read_failures, read_times, read_variation
+from robustfab_client.files.orders.tools import as_slots
+from robustfab_client.files.records.columns import Column
+from robustfab_client.files.records.measures import UNIT_NAMES
+from robustfab_client.files.records.numbers import is_number
+from robustfab_client.files.records.reading import headers_of, is_called, read_tables
+from robustfab_client.files.records.tables import Table
+from robustfab_client.files.records.values import as_id
+from robustfab_client.files.records.vocabulary import HARMLESS, Vocabulary
+
+LINE_HEADERS = Vocabulary(
+    tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+)
+
+
+def read_line(path: Path, answers: Answers) -> tuple[Line, list[int] | None, list[str]]:
+    """The line, the slots that it has today if the table gives them, and the notes."""
+    findings = Findings()
+    table = _in_order(_chosen(read_tables([path], LINE_HEADERS, answers, findings), findings))
+    line, names = Line(), table["machine"]
+    for index, name in enumerate(names.read(as_id, literal=True)):
+        line.machines.add(id=name or "")
+        if names.cells[index] == "":
+            names.fault(index, "the machine is missing")
+    times, unit = read_times(table["time"])
+    line.time_unit = UNIT_NAMES[unit]
+    figures = zip(
+        times, read_variation(table, times, unit), read_failures(table, unit), strict=True
+    )
+    for machine, (time, variation, failures) in zip(line.machines, figures, strict=True):
+        machine.times.append(time)
+        machine.time_cv = variation
+        if failures:
+            machine.mtbf, machine.mttr = failures
+    slots = _read_buffers(table, line)
+    _account_for_columns(table)
+    findings.adopt(table.source.findings)
+    findings.stop_if_faulty()
+    return line, slots, findings.notes
+
+
+def _chosen(tables: Sequence[Table], findings: Findings) -> Table:
+    named = [one for one in tables if is_called(one.source.sheet, [one.source.answers.sheet])]
+    table, *others = named or [one for one in tables if "time" in one] or tables[:1]
+    if others:
+        findings.refuse(f"{table.source} and {others[0].source} both hold a line: give --sheet")
+    for other in (one for one in tables if one is not table):
+        findings.about(str(other.source)).note("not used")
+    for role, thing in (("machine", "names the machines"), ("time", "has the cycle time")):
+        if role not in table:
+            table.source.findings.refuse(
+                f"no column {thing}; {headers_of(table.source)}. Give --column {role}=HEADER"
+            )
+    if not table.size:
+        table.source.findings.refuse("there are no rows below the header")
+    return table
+
+
+def _in_order(table: Table) -> Table:
+    if not (column := table.get("position")):
+        return table
+    places = amounts(column)
+    if None in places or len(set(places)) < len(places):
+        column.ask(
+            "each machine needs a place of its own in the line. To take the rows in their order, "
+            "give --column position="
+        )
+        return table
+    order = sorted(range(table.size), key=lambda index: places[index] or 0)
+    if order != sorted(order):
+        column.note(f"the machines are taken in the order of {column.title}")
+    return table.take(order)
+
+
+def _read_buffers(table: Table, line: Line) -> list[int] | None:
+    buffers = [line.buffers.add() for _ in range(table.size - 1)]
+    for role in ("min_slots", "max_slots", "slot_cost"):
+        if column := table.get(role):
+            values = _after_each(column)
+            for buffer, value in zip(buffers, values, strict=True):
+                if value is not None:
+                    setattr(buffer, role, value)
+            if role == "slot_cost" and any(values):
+                for index in (index for index, value in enumerate(values) if value is None):
+                    column.fault(index, "the cost is missing, though other buffers have one")
+    if not (column := table.get("slots")):
+        return None
+    return [int(value or 0) for value in _after_each(column)]
+
+
+def _after_each(column: Column) -> Sequence[float | None]:
+    """A buffer's figure stands in the row of the machine before it."""
+    values: Sequence[float | None] = (
+        amounts(column, "$€£¥₹")
+        if column.role == "slot_cost"
+        else column.read(functools.partial(as_slots, column))
+    )
+    if values[-1] and values[0] is None:
+        column.ask("these seem to be the buffers before each machine: move them up a row")
+    elif values[-1]:
+        column.note(f"{column.title} is for the buffer after a machine, so the last is not used")
+    return values[:-1]
+
+
+def _account_for_columns(table: Table) -> None:
+    if column := table.get("parallel"):
+        for index, count in enumerate(amounts(column)):
+            if count not in (None, 1):
+                column.fault(index, "machines side by side cannot be simulated: a stage has one")
+    for column in table.spare:
+        if column.is_used or column.role == HARMLESS or not column.contents:
+            continue
+        if column.meaning or not any(map(is_number, column.contents)):
+            column.note(f"{column.title} is not used")
+        else:
+            column.ask(
+                "what do these figures say about a machine? Give its role, as in --column "
+                f"mttr={column.title}, or give --ignore-column {column.title}"
+            )

@@ -1,0 +1,152 @@
+"""Buffers for a line whose machines fail at random.
+
+The search goes in rounds, each seeded by its sample's size. So it can stop after any round, and go
+on from its state in another process.
+"""
+
+from dataclasses import replace
+
+from robustfab_models.buffers.problem import FailureBudget, Line, check_goal
+from robustfab_models.buffers.result import BufferDesign, DesignedBuffers
+from robustfab_models.buffers.solver.design.goal import Goal
+from robustfab_models.buffers.solver.design.schedule import play_round
+from robustfab_models.buffers.solver.design.state import DesignState
+from robustfab_models.buffers.solver.instance import NOTHING, instance_of
+from robustfab_models.buffers.solver.recursion import makespan
+from robustfab_models.buffers.solver.simulation import random_line
+from robustfab_models.buffers.solver.simulation.random_line import RandomLine
+from robustfab_models.checking import checking_request
+from robustfab_models.clock import Clock
+from robustfab_models.faults import quoted
+from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.termination import (
+    Limit,
+    Termination,
+    TerminationReason,
+    VerificationError,
+    infeasible,
+)
+
+_MET = "The low end of the design's 95% interval meets the target."
+
+
+def design_buffers(
+    line: Line,
+    target_throughput: float | None = None,
+    max_cost: float | None = None,
+    target_makespan: float | None = None,
+    service_level: float | None = None,
+    options: Options = DEFAULT_OPTIONS,
+) -> DesignedBuffers:
+    """The cheapest buffers for a throughput or a service level, or the best within a cost."""
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
+        line.check(faults, needs_workpieces=target_makespan is not None)
+        line.check_long_run(faults, sum(one.min_slots for one in line.buffers), "line.buffers")
+        check_goal(
+            faults,
+            target_throughput=target_throughput,
+            max_cost=max_cost,
+            target_makespan=target_makespan,
+        )
+        faults.positive("service_level", service_level, most=0.9999)
+        if (target_makespan is None) != (service_level is None):
+            faults.add("service_level", "and target_makespan go together: give both, or neither")
+        if target_makespan is None and any(line.arrival_times):
+            faults.add("line.arrival_times", "are for a service level: a long run has none")
+        options.check(faults)
+    goal = (target_throughput, max_cost, target_makespan, service_level)
+    return advance_design(DesignState(), clock, clock, line, *goal, options)
+
+
+def advance_design(
+    state: DesignState,
+    clock: Clock,
+    pause: Clock,
+    line: Line,
+    target_throughput: float | None = None,
+    max_cost: float | None = None,
+    target_makespan: float | None = None,
+    service_level: float | None = None,
+    options: Options = DEFAULT_OPTIONS,
+) -> DesignedBuffers:
+    """Add whole rounds to the state, until it is finished or it is time to pause."""
+    goal = Goal(target_throughput, max_cost, target_makespan, service_level)
+    arrays, ids = random_line.random_line_of(line), [machine.id for machine in line.machines]
+    while not state.finished:
+        play_round(state, arrays, ids, goal, options.seed, clock)
+        if pause.expired and not clock.expired:
+            break
+    if state.design:
+        _verify(arrays, goal, state.design)
+    return DesignedBuffers(
+        _termination(line, arrays, goal, state, clock),
+        state.design,
+        tuple(state.curve),
+        random_line.throughput_limit(arrays),
+        ids[random_line.bottleneck(arrays)],
+        tuple(state.machines),
+        state.pieces,
+        state.days,
+    )
+
+
+def _verify(line: RandomLine, goal: Goal, design: BufferDesign) -> None:
+    allowed = (line.smallest <= design.buffers) & (design.buffers <= line.largest)
+    if not (allowed.all() and goal.is_met(design)):
+        raise VerificationError("a design misses its goal, or the limits of a buffer")
+
+
+def _termination(
+    line: Line, arrays: RandomLine, goal: Goal, state: DesignState, clock: Clock
+) -> Termination:
+    if cause := _why_impossible(line, arrays, goal):
+        return infeasible(cause, clock)
+    limit = state.limit or Limit.TIME
+    ending = Termination(TerminationReason.NO_SOLUTION, limit, solve_time=clock.elapsed)
+    if state.design is None:
+        return replace(ending, detail=_why_none(goal, state, limit))
+    detail = "The design is within the cost." if goal.max_cost is not None else _MET
+    detail += " A simulation cannot prove that it is the best."
+    if limit == Limit.TIME:
+        detail += f" A larger sample might improve it, but {limit.value}."
+    if not line.is_random:
+        detail += " No machine has an MTBF or a time_cv, so nothing fails or varies by chance."
+    if any(any(machine.deviations) for machine in line.machines):
+        detail += " Deviations belong to a failure budget, and play no part here."
+    objective = state.design.cost if goal.max_cost is None else state.design.throughput
+    return replace(ending, reason=TerminationReason.FEASIBLE, objective=objective, detail=detail)
+
+
+def _why_impossible(line: Line, arrays: RandomLine, goal: Goal) -> str:
+    limit = random_line.throughput_limit(arrays)
+    if goal.throughput is not None and goal.throughput >= limit:
+        name = quoted(line.machines[random_line.bottleneck(arrays)].id)
+        return (
+            f"No buffers can reach the target: it is {goal.throughput / limit:.1%} of what machine "
+            f"{name} makes with its failures, if it never waits."
+        )
+    if not goal.affords(least := float(arrays.costs @ arrays.smallest)):
+        return f"The smallest buffers allowed cost {least:.10g}, which is more than max_cost."
+    if goal.makespan is not None and not any(machine.time_cv for machine in line.machines):
+        known = instance_of(line, FailureBudget(), goal.makespan)
+        if (length := makespan(known, NOTHING, known.largest)) > known.limit:
+            return (
+                "No day can end on time: with no failures and the largest buffers allowed, it "
+                f"takes {length / goal.makespan:.1%} of the target."
+            )
+    return ""
+
+
+def _why_none(goal: Goal, state: DesignState, limit: Limit) -> str:
+    if not state.curve:
+        return f"No design was simulated, for {limit.value}."
+    words = "No design was found that is 95% sure to meet the target"
+    if limit == Limit.METHOD:
+        words += ", even with the largest buffers tried."
+    else:
+        words += f". A larger sample might show one, but {limit.value}."
+    if goal.makespan is not None:
+        share = state.curve[-1].on_time_share
+        words += f" The last on the curve ends {share:.1%} of its simulated days on time."
+    return words

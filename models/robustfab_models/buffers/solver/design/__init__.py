@@ -1,0 +1,1 @@
+"""The search for the buffers of a line that fails at random."""

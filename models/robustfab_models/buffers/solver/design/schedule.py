@@ -1,0 +1,63 @@
+"""How large each round's sample is, and when to stop.
+
+Samples grow fourfold up to the full size, so there is an answer at once, and a better one after
+each round. They grow further only while the target lies too near the limit for the interval.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robustfab_models.buffers.result import BufferDesign
+from robustfab_models.buffers.solver.design.goal import Goal
+from robustfab_models.buffers.solver.design.round import Round
+from robustfab_models.buffers.solver.design.state import DesignState
+from robustfab_models.buffers.solver.simulation import samples
+from robustfab_models.buffers.solver.simulation.random_line import RandomLine, throughput_limit
+from robustfab_models.buffers.solver.simulation.samples import OutOfTimeError, Sample
+from robustfab_models.clock import Clock
+from robustfab_models.termination import Limit
+
+_LEAST_SECONDS = 0.25
+_MOST_GROWTH = 64
+
+
+def play_round(
+    state: DesignState, line: RandomLine, ids: Sequence[str], goal: Goal, seed: int, clock: Clock
+) -> None:
+    size, began = state.next_pieces or samples.first_size(line), clock.elapsed
+    own_clock = clock if state.rounds else Clock(max(clock.remaining, _LEAST_SECONDS))
+    fresh = Sample(line, seed, size, own_clock)
+    search = Round(fresh, goal, np.array(state.centre if state.rounds else line.smallest, float))
+    try:
+        design, curve = search.play(state.design)
+    except OutOfTimeError:
+        state.finished, state.limit = True, Limit.TIME
+        return
+    state.rounds += 1
+    state.machines = fresh.machine_shares(design, ids) if design else ()
+    state.centre, state.design, state.curve = search.centre.tolist(), design, curve
+    state.pieces, state.days = fresh.pieces, fresh.days if goal.makespan else 0
+    full = samples.full_size(line)
+    if clock.expired:
+        state.finished, state.limit = True, Limit.TIME
+    elif size >= full and (
+        size >= _MOST_GROWTH * full or not _needs_more(design or search.largest, line, goal)
+    ):
+        state.finished, state.limit = True, Limit.METHOD
+    elif size_next := samples.next_size(line, size, clock.elapsed - began, clock):
+        state.next_pieces = size_next
+    else:
+        state.finished, state.limit = True, Limit.TIME
+
+
+def _needs_more(design: BufferDesign | None, line: RandomLine, goal: Goal) -> bool:
+    """Whether the interval's width still costs many slots, or hides a design."""
+    top = 1.0 if goal.makespan else throughput_limit(line)
+    if design is None or goal.max_cost is not None:
+        return False
+    low, high = goal.reached(design)
+    if low < goal.target:
+        is_cut_down = goal.makespan is None and (design.buffers < line.largest).all()
+        return bool(high >= goal.target or is_cut_down)
+    return bool(high - low > 0.2 * (top - goal.target) and (design.buffers > line.smallest).any())

@@ -1,0 +1,1 @@
+"""A line whose work varies and whose machines fail at random, simulated."""
