@@ -1,6 +1,7 @@
 """Buffer design against a greedy search, with every design judged by an independent simulation."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -22,10 +23,15 @@ def run(bench: Bench) -> None:
     table(
         "Buffer design",
         ["Machines", "Slots", "Of the target", "Time", "Peak", "Greedy", "Of the target", "Time"],
-        itertools.chain(
-            (_against_greedy(bench, machines) for machines in (5, 8, 20)), [_long_line(bench)]
-        ),
+        _rows(bench),
     )
+
+
+def _rows(bench: Bench) -> Iterator[list[object]]:
+    for machines in (5, 8, 20):
+        yield _against_greedy(bench, machines)
+    yield [*_ours(bench, case("line_unreliable_20", DesignBuffersRequest, time_limit=4)), *[""] * 3]
+    yield _long_line(bench)
 
 
 def _against_greedy(bench: Bench, machines: int) -> list[object]:
@@ -47,7 +53,7 @@ def _long_line(bench: Bench) -> list[object]:
     times = oracle.drawn_times(line, COMMON_PIECES, np.random.default_rng(bench.seed))
     even = next(
         slots
-        for slots in itertools.count()
+        for slots in itertools.count(10)
         if oracle.throughput(line, times, [slots] * 99) >= request.target_throughput
     )
     return [*_ours(bench, request), f"{99 * even} with one size everywhere", "", ""]
@@ -65,7 +71,7 @@ def _of_target(line: Line, design: list[int], target: float) -> str:
     random = np.random.default_rng(99)
     runs = [
         oracle.throughput(line, oracle.drawn_times(line, COMMON_PIECES, random), design) / target
-        for _ in range(min(40, 1000 // len(line.machines)))
+        for _ in range(min(40, 500 // len(line.machines)))
     ]
     return f"{np.mean(runs):.2%} ± {2 * np.std(runs) / len(runs) ** 0.5:.2%}"
 

@@ -13,8 +13,10 @@ def drawn_times(line, pieces, random):
     for j, machine in enumerate(line.machines):
         work, cv = np.resize(np.array(machine.times, float), pieces), machine.time_cv
         work = random.gamma(cv**-2, work * cv**2) if cv else work
-        failures = random.poisson(work / machine.mtbf) if machine.mtbf else 0
-        times[:, j] = work + random.gamma(failures, machine.mttr or 1)
+        if machine.mtbf:
+            failures = random.poisson(work / machine.mtbf)
+            work[failures > 0] += random.gamma(failures[failures > 0], machine.mttr)
+        times[:, j] = work
     return times
 
 
