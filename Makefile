@@ -55,8 +55,11 @@ lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -r requirements.lock
-	$(BIN)/pip install -q --no-deps -e .
+	@echo "Installing the packages into .venv"
+	$(BIN)/pip install -q -c requirements.lock uv
+	@# uv is several times quicker, but does not read pip's settings.
+	$(BIN)/uv pip install -q --python .venv -r requirements.lock || $(BIN)/pip install -q -r requirements.lock
+	$(BIN)/uv pip install -q --python .venv --no-deps -e . || $(BIN)/pip install -q --no-deps -e .
 	touch $@
 
 # So that the tests do not all compile at once.

@@ -21,6 +21,7 @@ SUITES = [
     "decisions",
     "buffers",
     "design",
+    "threads",
     "load",
     "refusals",
     "faults",

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import grpc
 
@@ -18,8 +18,13 @@ def local_server() -> contextlib.AbstractContextManager[str]:
 
 
 @contextlib.contextmanager
-def server_for(model: str, *, jobs: bool = False) -> Iterator[str]:
-    """A server that has loaded one model, or all. It ends with this process, however that ends."""
+def server_for(
+    model: str, *, jobs: bool = False, tell: Callable[[str], None] = lambda _: None
+) -> Iterator[str]:
+    """A server that has loaded one model, or all. It ends with this process, however that ends.
+
+    `tell` hears what it is compiling.
+    """
     # -P keeps a stray file in the working folder from standing in for a module.
     command = [sys.executable, "-P", "-m", "robustfab_service", "--child-for", model]
     command += ["--listen", "127.0.0.1:0", "--metrics-listen", "off", "--workers", "1"]
@@ -40,7 +45,8 @@ def server_for(model: str, *, jobs: bool = False) -> Iterator[str]:
         ) as server,
     ):
         assert server.stdout is not None
-        address = server.stdout.readline().strip()
+        while (address := server.stdout.readline().strip()).startswith("compiling "):
+            tell(address)
         if not address:
             log.seek(0)
             cause = log.read().strip().rpartition("\n")[2]

@@ -17,6 +17,8 @@ from typing import Any
 
 from numba.core import caching
 
+from robustfab_models.compiling import NotCompiledError, may_compile
+
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from robustfab_models([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -117,6 +119,8 @@ class KernelCache(caching.NullCache):
             with contextlib.suppress(OSError):
                 if (compiled := cache.load_overload(sig, target_context)) is not None:
                     return compiled
+        if not may_compile.get():
+            raise NotCompiledError
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

@@ -13,8 +13,6 @@ def main() -> None:
 
     # Every worker imports this module again, and has no use for the rest of the server.
     import asyncio
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
 
     from pydantic import ValidationError
 
@@ -24,7 +22,8 @@ def main() -> None:
     from robustfab_service.server import serve
     from robustfab_service.settings import Settings
     from robustfab_service.telemetry.logs import configure_logs
-    from robustfab_service.workers.tasks import warm_up
+    from robustfab_service.workers.compiling import Compiler
+    from robustfab_service.workers.tasks import is_compiled, warm_up
 
     try:
         settings = Settings(_cli_parse_args=True)  # type: ignore[call-arg]
@@ -34,10 +33,11 @@ def main() -> None:
             _complain(flag + fault["msg"].removeprefix("Value error, "))
         sys.exit(2)
     if settings.compile:
-        # Side by side first. Where two wrote the same cache at once, the second pass fills in.
-        with ProcessPoolExecutor(len(MODELS), multiprocessing.get_context("spawn")) as processes:
-            list(processes.map(warm_up, [[model] for model in MODELS]))
-        warm_up(MODELS)
+        if not is_compiled(MODELS):
+            compiler = Compiler(MODELS, settings.cores, lambda part: _complain(f"compiling {part}"))
+            asyncio.run(compiler.compile())
+            # Where two wrote the same cache at once, this fills in.
+            warm_up(MODELS)
         return
     configure_logs(settings)
     try:

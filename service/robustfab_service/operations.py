@@ -16,7 +16,7 @@ from robustfab.v1 import batching_pb2, buffers_pb2, history_pb2, loading_pb2, sh
 from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
-from robustfab_service.messages import limits
+from robustfab_service.messages import limits, starts
 from robustfab_service.messages.translation import arguments, snake_case
 
 
@@ -24,7 +24,7 @@ class Slicing(enum.Enum):
     """How a job divides its work, so that a cancel or a crash leaves something."""
 
     WHOLE = "not at all"
-    RESTARTS = "into fresh solves with ever more time"
+    SOLVES = "into solves with ever more time, each from the best plan if it can start from one"
     ROUNDS = "into rounds of a search, which goes on from its findings"
     PARTS = "into jobs of their own"
 
@@ -40,8 +40,10 @@ class Operation:
     request_type: type[Message]
     find_function: Callable[[], Callable[..., Any]]
     size: Callable[[Any, Faults], limits.Size]
-    slicing: Slicing = Slicing.RESTARTS
+    slicing: Slicing = Slicing.SOLVES
     minimises: bool = False
+    # Sets a request to start from an earlier reply's plan.
+    start_from: Callable[[Any, Any], None] | None = None
 
     @functools.cached_property
     def method(self) -> MethodDescriptor:
@@ -90,6 +92,7 @@ _TABLE = [
         batching_pb2.SelectBatchRequest,
         lambda: models.batching.select_batch,
         limits.batching_size,
+        start_from=starts.from_batch,
     ),
     Operation(
         batching_pb2.EvaluateBatchRequest,
@@ -111,6 +114,7 @@ _TABLE = [
         loading_pb2.PlanLoadingRequest,
         lambda: models.loading.plan_loading,
         limits.loading_size,
+        start_from=starts.from_loading,
     ),
     Operation(
         loading_pb2.EvaluateLoadingRequest,
@@ -123,7 +127,12 @@ _TABLE = [
         lambda: models.loading.sweep_loading,
         limits.loading_sweep_size,
     ),
-    Operation(shifts_pb2.PlanShiftsRequest, lambda: models.shifts.plan_shifts, limits.shifts_size),
+    Operation(
+        shifts_pb2.PlanShiftsRequest,
+        lambda: models.shifts.plan_shifts,
+        limits.shifts_size,
+        start_from=starts.from_shifts,
+    ),
     Operation(
         shifts_pb2.EvaluateShiftsRequest,
         lambda: models.shifts.evaluate_shifts,

@@ -25,6 +25,8 @@ from robustfab_service.operations import MODELS, OPERATIONS
 from robustfab_service.settings import Settings
 from robustfab_service.sqlite_driver import ensure_recent_sqlite
 from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.compiling import Compiler
+from robustfab_service.workers.cores import Cores
 from robustfab_service.workers.fair_queue import FairQueue
 from robustfab_service.workers.pool import Pool
 
@@ -53,7 +55,9 @@ class Server:
         }
         self._health = Health(self._grpc)
         models = [settings.child_for] if settings.child_for in MODELS else MODELS
-        self._pool = Pool("calls", settings.workers, models, settings)
+        cores = Cores(settings.cores)
+        compiler = Compiler(models, settings.cores, self._tell_of_compiling)
+        self._pool = Pool("calls", settings.workers, models, settings, cores, compiler)
         self._queue = FairQueue(settings)
         calls = SolveCalls(self._pool, self._queue)
         self._solving_services = self._add_handlers(
@@ -68,7 +72,9 @@ class Server:
             # DBOS takes a second to load, which a command with its own server can often spare.
             from robustfab_service.jobs.runtime import Jobs
 
-            self._jobs = Jobs(settings, models, self._health, access)
+            size = settings.job_workers
+            pool = Pool("jobs", size, models, settings, cores, compiler, background=True)
+            self._jobs = Jobs(settings, pool, self._health, access)
             self._services += self._add_handlers(self._jobs.handlers(handlers))
         reflection.enable_server_reflection(
             [*self._services, health.SERVICE_NAME, reflection.SERVICE_NAME], self._grpc
@@ -105,6 +111,11 @@ class Server:
         log.info("ready", **self._addresses)
         if self._settings.child_for:
             print(self._addresses["address"], flush=True)
+
+    def _tell_of_compiling(self, part: str) -> None:
+        log.info("compiling", part=part)
+        if self._settings.child_for:
+            print(f"compiling {part}", flush=True)
 
     async def _drain(self) -> None:
         """Refuse new calls and wait for the solves, though not for watchers of long jobs."""

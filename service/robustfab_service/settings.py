@@ -17,6 +17,8 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, CliSuppress, SettingsConfigDict
 
+from robustfab_service.workers.cores import usable_cores
+
 
 class Address(NamedTuple):
     host: str
@@ -71,6 +73,8 @@ class Settings(BaseSettings):
     """Listen beyond loopback even without both TLS and authentication."""
     workers: PositiveInt = max(2, min(os.cpu_count() or 1, 4))
     """Processes that solve calls."""
+    cores: PositiveInt = usable_cores()
+    """Cores for all solves together. A solve that asks for threads gets those that are idle."""
     max_queued_calls: NonNegativeInt = 128
     """Calls that may wait for a worker. Further ones are refused."""
     max_queued_calls_per_caller: NonNegativeInt | None = None
@@ -108,8 +112,8 @@ class Settings(BaseSettings):
     check_health: bool = False
     """Exit with 0 if the server that has these settings is ready, and else with 1."""
 
-    # For the server that the command line starts for itself. It loads only this model, prints
-    # its address when it is ready, and stops when its standard input closes.
+    # For the server that the command line starts for itself. It loads only this model, prints what
+    # it compiles and then its address, and stops when its standard input closes.
     child_for: CliSuppress[str] = ""
 
     @property

@@ -40,6 +40,12 @@ def batch(
         str | None,
         flag("In place of a budget: the share of shifts that may overrun.", "Risk", metavar="5%"),
     ] = None,
+    start_from: Annotated[
+        list[str] | None,
+        flag(
+            "Orders to start the search from, such as the last batch.", "Solving", metavar="P1,P2"
+        ),
+    ] = None,
 ) -> None:
     """Choose the orders to run this shift.
 
@@ -51,6 +57,8 @@ def batch(
         raise InputError("with --history, give --overrun-chance in place of --target-risk")
     book = orders.read(files, batching_pb2.SelectBatchRequest, history.load(server, budget))
     request = book.request
+    if start_from:
+        request.start_order_ids[:] = _order_ids(start_from, request.problem)
     if target_risk is not None:
         request.ClearField("budget")
         request.target_risk.overrun_chance = share(target_risk, "--target-risk")
@@ -135,14 +143,10 @@ def evaluate_batch(
     output.check(*files, *history.files)
     book = orders.read(files, batching_pb2.EvaluateBatchRequest, history.load(server, budget))
     request, plain = book.request, book.plain
-    ids = [order.id for order in request.problem.orders]
     if chosen:
-        # An id may itself hold a comma.
-        request.order_ids[:] = [
-            name for entry in chosen for name in ([entry] if entry in ids else entry.split(","))
-        ]
+        request.order_ids[:] = _order_ids(chosen, request.problem)
     elif plain or not request.order_ids:
-        request.order_ids[:] = ids
+        request.order_ids[:] = [order.id for order in request.problem.orders]
     budget.apply(request.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
@@ -151,6 +155,12 @@ def evaluate_batch(
     output.present(request, reply, book.notes, book.time_unit)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)
+
+
+def _order_ids(entries: list[str], problem: batching_pb2.BatchingProblem) -> list[str]:
+    """An id may itself hold a comma."""
+    ids = {order.id for order in problem.orders}
+    return [name for entry in entries for name in ([entry] if entry in ids else entry.split(","))]
 
 
 def plan_batches(

@@ -56,13 +56,16 @@ class SolveFlags:
     ] = None
     gap: Annotated[float | None, flag("The relative gap that counts as optimal.", "Solving")] = None
     seed: Annotated[int | None, flag("Seeds every random choice.", "Solving")] = None
+    threads: Annotated[
+        int | None, flag("The most cores to use. By default 1, or all with no --server.", "Solving")
+    ] = None
 
     def apply(self, options: solving_pb2.Options) -> None:
         if self.time_limit is not None:
             if not 0 < self.time_limit < 1e9:
                 raise InputError("--time-limit must be positive, and at most 7 days")
             options.time_limit.FromNanoseconds(max(round(self.time_limit * 1e9), 1))
-        assign(options, relative_gap=self.gap, seed=self.seed)
+        assign(options, relative_gap=self.gap, seed=self.seed, threads=self.threads)
 
 
 def assign(message: Message, **fields: Any) -> None:

@@ -11,11 +11,13 @@ from google.protobuf.message import Message
 
 from robustfab_client.client import DEFAULT_ADDRESS, Client
 from robustfab_client.connection import Tls
-from robustfab_client.display.terminal import err
+from robustfab_client.display.terminal import complain, err
 from robustfab_client.files.contents import read_bytes
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.invocation import flag
 from robustfab_client.local import server_for
+
+_ALL_CORES = 256
 
 _only_building = ContextVar("only_building", default=False)
 
@@ -80,10 +82,12 @@ class ServerFlags:
             raise InputError(str(error)) from None
 
     @contextlib.contextmanager
-    def client(self, request: Message, *, jobs: bool = False) -> Iterator[Client]:
+    def client(self, request: Any, *, jobs: bool = False) -> Iterator[Client]:
         """A client to solve this request with."""
         if _only_building.get():
             raise _Built(request)
+        if not self.server and not request.options.HasField("threads"):
+            request.options.threads = _ALL_CORES
         with self.client_at_once(request, jobs=jobs) as client:
             yield client
 
@@ -95,6 +99,11 @@ class ServerFlags:
             if self.server:
                 yield stack.enter_context(self.running_client())
                 return
-            with err.status("Starting a server. The very first start compiles, and is slow."):
-                address = stack.enter_context(server_for(model, jobs=jobs))
+            with err.status("Starting a server") as status:
+
+                def tell(step: str) -> None:
+                    words = f"{step}. Only a first start does this, for up to a minute"
+                    (status.update if err.is_terminal else complain)(words)
+
+                address = stack.enter_context(server_for(model, jobs=jobs, tell=tell))
             yield stack.enter_context(Client(address))

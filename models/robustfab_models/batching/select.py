@@ -1,6 +1,9 @@
 """Selecting one batch."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from robustfab_models.batching.explain import describe, explain_left_out, refusal
 from robustfab_models.batching.problem import BatchingProblem
@@ -32,6 +35,7 @@ def select_batch(
     budget: Budget = NO_BUDGET,
     options: Options = DEFAULT_OPTIONS,
     target_risk: TargetRisk | None = None,
+    start_order_ids: Sequence[str] = (),
 ) -> BatchSelection:
     """The batch of greatest weight that fits in the worst case within the budget.
 
@@ -55,7 +59,10 @@ def select_batch(
         return _select_for_risk(
             problem, instance, target_risk.with_enough_samples(), solving, clock, options
         )
-    return _selection(problem, instance, best_batch(instance, solving, options), clock, options)
+    ids = set(start_order_ids)
+    start = np.array([order.id in ids for order in problem.orders], np.bool_) if ids else None
+    choice = best_batch(instance, solving, options, start)
+    return _selection(problem, instance, choice, clock, options)
 
 
 def _selection(

@@ -16,9 +16,10 @@ from robustfab_models.batching.solver.optimise import Choice, best_batch
 from robustfab_models.checking import checking_request
 from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, quoted
+from robustfab_models.optimisation.pacing import Pace
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.termination import Termination, conclude
+from robustfab_models.termination import Limit, Termination, VerificationError, conclude
 from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
@@ -98,19 +99,26 @@ def sweep_batch(
     base = instance_of(problem, NO_BUDGET)
     instances = [base, *(with_budget(base, problem, budget) for budget in budgets)]
     penalties = stable.penalties(problem, base.weights) if stable else None
-    nominal, *solved = everything = _solve_in_turn(instances, penalties, clock.share(0.85), options)
+    # Checking, describing and sending a step take about this long.
+    reserve = 5e-7 * len(budgets) * (base.order_count + len(base.need_orders))
+    solving = Clock(max(0.85 * (clock.remaining - reserve), 0.1 * clock.remaining))
+    nominal, *solved = everything = _solve_in_turn(instances, penalties, solving, options)
     _pass_batches_round(everything[:1] if stable else everything, everything)
+
+    simulating = Clock(max(clock.remaining - reserve, 0))
 
     def steps() -> Iterator[BatchSweepStep]:
         before = nominal.choice.batch if nominal.choice else base.required
         best = base.weight(before)
         for index, (budget, one) in enumerate(zip(budgets, solved, strict=True)):
-            instance, share = instances[index + 1], clock.share(1 / (len(budgets) - index))
+            instance, share = instances[index + 1], simulating.share(1 / (len(budgets) - index))
             if one.choice is None:
                 termination, conflict = refusal(problem, instance, Clock(0))
                 yield BatchSweepStep(budget, termination, conflict=conflict)
                 continue
             batch = one.choice.batch
+            if not instance.holds(batch):
+                raise VerificationError("a batch of the sweep does not hold")
             loss = best - base.weight(batch)
             yield BatchSweepStep(
                 budget,
@@ -134,9 +142,9 @@ def _solve_in_turn(
     """Each starts from the batch before, and from the bound of any smaller budget."""
     solved: list[_Solved] = []
     before: Mask | None = None
+    pace, waiting = Pace(len(instances), clock), list[_Solved]()
     for index, instance in enumerate(instances):
-        # Every loss is measured against the first.
-        share = clock.share(max(1 / (len(instances) - index), 0 if index else 0.1))
+        share = pace.share(index)
         if not instance.holds(instance.required):
             solved.append(_Solved(instance, None, share.elapsed))
             continue
@@ -154,13 +162,26 @@ def _solve_in_turn(
             for one in (*solved[:1], *solved[-1:])
             if one.choice and _is_harder(instance, one.instance)
         ]
+        bound = min(bounds, default=math.inf)
+        if penalties is None and before is not None and bounds and pace.is_behind(index):
+            passed = _Solved(instance, Choice(before, bound, Limit.TIME), 0.0)
+            if _is_harder(instances[index - 1], instance) and not waiting:
+                solved.append(passed)
+                continue
+            following = instances[index + 1 : index + 2]
+            if any(_is_harder(one, instance) and one.holds(one.required) for one in following):
+                solved.append(passed)
+                waiting.append(passed)
+                continue
         hint = None if before is None else before[allowed]
-        choice = best_batch(
-            instance.restricted(allowed), share, options, hint, min(bounds, default=math.inf)
-        )
+        choice = best_batch(instance.restricted(allowed), share, options, hint, bound)
+        pace.solved(index, share)
         before = allowed.copy()
         before[allowed] = choice.batch
         solved.append(_Solved(instance, choice._replace(batch=before), share.elapsed))
+        while waiting:
+            one = waiting.pop()
+            one.choice = one.choice and one.choice._replace(batch=before)
     return solved
 
 
@@ -176,10 +197,12 @@ def _is_harder(instance: Instance, other: Instance) -> bool:
 
 def _pass_batches_round(takers: Sequence[_Solved], givers: Sequence[_Solved]) -> None:
     """A step that ran out of time may find that another step's batch is better, and holds."""
-    batches = [giver.choice.batch for giver in givers if giver.choice]
+    batches = {giver.choice.batch.tobytes(): giver.choice.batch for giver in givers if giver.choice}
     if batches:
         weight = givers[0].instance.weight
-        weighed = sorted(((weight(batch), batch) for batch in batches), key=lambda pair: -pair[0])
+        weighed = sorted(
+            ((weight(batch), batch) for batch in batches.values()), key=lambda pair: -pair[0]
+        )
         for taker in takers:
             if taker.choice and (own := weight(taker.choice.batch)) < taker.choice.bound:
                 better = (b for w, b in weighed if own < w and taker.instance.holds(b))

@@ -10,6 +10,7 @@ from robustfab_models.batching.solver.instance import instance_of
 from robustfab_models.batching.solver.proof import Prover
 from robustfab_models.batching.solver.reduction import simplified
 from robustfab_models.batching.solver.search import Search
+from robustfab_models.batching.solver.tool_branching import loss_below, losses_of
 from robustfab_models.clock import Clock
 from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
@@ -31,4 +32,5 @@ def warm_up() -> None:
     patient = Clock(3600)
     knapsack.solve(instance.weights, instance.times, 10.0, 0.0, 0.0, patient.end)
     Search(BestBatch(instance, Options())).play_round(patient)
+    loss_below(losses_of(instance, instance.weights), 1.0, patient.end)
     Prover(BestBatch(instance, Options())).relax(patient)

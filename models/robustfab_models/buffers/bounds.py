@@ -78,7 +78,7 @@ def advance_bounds(
         lower_is_open=search.lower_method != LowerBoundMethod.PUBLISHED,
         upper_is_open=search.upper_method != UpperBoundMethod.PUBLISHED,
     )
-    schedule = Schedule(recorder, search, options.seed)
+    schedule = Schedule(recorder, search, options.seed, options.threads)
     while not findings.finished:
         schedule.play_round()
         if pause.expired and not clock.expired:

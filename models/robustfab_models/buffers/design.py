@@ -74,7 +74,7 @@ def advance_design(
     goal = Goal(target_throughput, max_cost, target_makespan, service_level)
     arrays, ids = random_line.random_line_of(line), [machine.id for machine in line.machines]
     while not state.finished:
-        play_round(state, arrays, ids, goal, options.seed, clock)
+        play_round(state, arrays, ids, goal, options, clock)
         if pause.expired and not clock.expired:
             break
     if state.design:

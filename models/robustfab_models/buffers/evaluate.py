@@ -103,7 +103,7 @@ def evaluate_line(
     run = None
     if line.is_random:
         share = clock.share(1 if failures is None else 0.5)
-        run = long_run(line, design, target_makespan, options.seed, share)
+        run = long_run(line, design, target_makespan, options, share)
         if not line.workpieces:
             found = run.design
             met = None if target_throughput is None else found.throughput_low >= target_throughput

@@ -8,16 +8,17 @@ from robustfab_models.buffers.result import LongRun
 from robustfab_models.buffers.solver.simulation import random_line, samples
 from robustfab_models.buffers.solver.simulation.samples import OutOfTimeError, Sample
 from robustfab_models.clock import Clock
+from robustfab_models.options import Options
 
 
 def long_run(
-    line: Line, buffers: Ints, target_makespan: float | None, seed: int, clock: Clock
+    line: Line, buffers: Ints, target_makespan: float | None, options: Options, clock: Clock
 ) -> LongRun:
     """On the sample that a design is reported from, or the largest that the time allows."""
     arrays, ids = random_line.random_line_of(line), [machine.id for machine in line.machines]
 
     def measure(size: int, clock: Clock) -> LongRun:
-        sample = Sample(arrays, seed, size, clock)
+        sample = Sample(arrays, options.seed, size, clock, threads=options.threads)
         [design] = sample.measure(buffers[None], target_makespan)
         return LongRun(
             design,

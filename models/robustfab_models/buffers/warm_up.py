@@ -21,6 +21,16 @@ from robustfab_models.options import Options
 
 
 def warm_up() -> None:
+    warm_up_bounds()
+    warm_up_design()
+
+
+def warm_up_design() -> None:
+    unreliable = Line(6, [LineMachine(f"M{j}", [1], (), 50, 1, 0.1) for j in range(3)])
+    advance_design(DesignState(), Clock(3600), Clock(0), unreliable, None, None, 8.5, 0.7)
+
+
+def warm_up_bounds() -> None:
     times = [[6, 5, 4, 3, 3, 2], [5, 6, 4, 5, 6, 5], [3, 6, 5, 2, 3, 6]]
     line = Line(6, [LineMachine(f"M{j}", row, [8]) for j, row in enumerate(times)])
     failures = FailureBudget([1, 1, 1])
@@ -29,7 +39,5 @@ def warm_up() -> None:
     for search in (BoundsSearch(), BoundsSearch(UpperBoundMethod.TABU, max_iterations=50)):
         find_buffer_bounds(line, failures, 56, search=search, options=options)
     evaluate_line(line, [1, 1], failures=failures, samples=1, options=options)
-    unreliable = Line(6, [LineMachine(f"M{j}", [1], (), 50, 1, 0.1) for j in range(3)])
-    advance_design(DesignState(), Clock(3600), Clock(0), unreliable, None, None, 8.5, 0.7)
     allocate_buffers(line, max_cost=2, options=options)
     worst_case.over_budgets(instance_of(line, failures), np.ones(2, np.int64), np.ones(3, np.int64))

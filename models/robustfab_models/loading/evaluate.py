@@ -21,10 +21,11 @@ from robustfab_models.loading.problem import (
 )
 from robustfab_models.loading.result import LoadingPlan, Production, ToolLoad
 from robustfab_models.loading.risk import largest_budget, loading_risk
+from robustfab_models.loading.solver.given_plan import mounts_of, quantities_of
 from robustfab_models.loading.solver.instance import Instance, instance_of
 from robustfab_models.loading.solver.sharing import share_work
 from robustfab_models.options import DEFAULT_OPTIONS, Options
-from robustfab_models.shop import Tool, tool_ids
+from robustfab_models.shop import Tool
 from robustfab_models.tolerance import stretched
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
@@ -71,12 +72,11 @@ def evaluate_loading(
         simulation.check(faults)
         options.check(faults)
     instance = instance_of(problem, budget or workpiece_budget or LoadingBudget())
-    quantities = np.zeros(instance.gains.shape)
-    numbers = {part.id: number for number, part in enumerate(problem.parts)}
-    for lot in production:
-        quantities[lot.period, numbers[lot.part_id]] = lot.quantity
+    quantities = quantities_of(problem, instance, production)
     work = instance.worst_case_work(quantities)
-    mounts = _mounts(problem, instance, tool_loads, work)
+    mounts = mounts_of(problem, instance, tool_loads)
+    if not tool_loads:
+        mounts |= (work > 0)[:, :, None] & (instance.available_times > 0)[:, None, :]
     loads = share_work(work, mounts, instance.available_times)
     broken = _violations(problem, instance, quantities, mounts, loads)
     violations = tuple(itertools.islice(broken, _MOST_VIOLATIONS))
@@ -86,20 +86,6 @@ def evaluate_loading(
     if not ((work > 0) & (mounts.sum(axis=2) == 0)).any():
         risk = loading_risk(instance, quantities, loads, simulation, options.seed, clock)
     return LoadingEvaluation(not violations, violations, plan, plan.objective, *largest, risk)
-
-
-def _mounts(
-    problem: LoadingProblem, instance: Instance, tool_loads: Sequence[ToolLoad], work: Floats
-) -> Mask:
-    mounts = np.zeros(instance.shape, np.bool_)
-    if not tool_loads:
-        mounts |= (work > 0)[:, :, None] & (instance.available_times > 0)[:, None, :]
-    tools = {tool_id: number for number, tool_id in enumerate(tool_ids(problem.tools))}
-    machines = {machine.id: number for number, machine in enumerate(problem.machines)}
-    for load in tool_loads:
-        mounts[load.period, tools[load.tool_id], machines[load.machine_id]] = True
-    mounts[:, -1] = True
-    return mounts
 
 
 def _violations(

@@ -1,6 +1,7 @@
 """Planning one loading."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +16,12 @@ from robustfab_models.loading.problem import (
     WorkpieceBudget,
     check_either_budget,
 )
-from robustfab_models.loading.result import LoadingPlan
+from robustfab_models.loading.result import LoadingPlan, Production, ToolLoad
+from robustfab_models.loading.solver.given_plan import mounts_of, quantities_of
 from robustfab_models.loading.solver.instance import Instance, instance_of
 from robustfab_models.loading.solver.optimise import Choice, best_schedule
 from robustfab_models.loading.solver.reduction import most_pieces
+from robustfab_models.loading.solver.repair import Schedule
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.termination import Termination, TerminationReason, conclude, infeasible
 from robustfab_models.tolerance import at_least, stretched
@@ -36,14 +39,23 @@ def plan_loading(
     budget: LoadingBudget | None = None,
     options: Options = DEFAULT_OPTIONS,
     workpiece_budget: WorkpieceBudget | None = None,
+    start_production: Sequence[Production] = (),
+    start_tool_loads: Sequence[ToolLoad] = (),
 ) -> PlannedLoading:
     """The most profitable plan that fits in the worst case, under either kind of budget."""
     clock = Clock(options.time_limit)
     with checking_request() as faults:
         check_either_budget(faults, problem, problem.check(faults), budget, workpiece_budget)
+        for index, lot in enumerate(start_production):
+            faults.number(f"start_production[{index}].quantity", lot.quantity)
         options.check(faults)
     instance = instance_of(problem, budget or workpiece_budget or LoadingBudget())
-    choice = best_schedule(instance, before_reply(clock, instance), options)
+    start = None
+    if start_production:
+        quantities = quantities_of(problem, instance, start_production)
+        mounts = mounts_of(problem, instance, start_tool_loads)
+        start = Schedule(quantities, (mounts & instance.mountable).astype(np.float64), 0.0)
+    choice = best_schedule(instance, before_reply(clock, instance), options, start)
     return planned(problem, instance, choice, clock, options)
 
 

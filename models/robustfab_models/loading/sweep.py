@@ -20,11 +20,11 @@ from robustfab_models.loading.result import LoadingPlan
 from robustfab_models.loading.risk import loading_risk
 from robustfab_models.loading.solver.instance import Instance, instance_of, with_budget
 from robustfab_models.loading.solver.optimise import Choice, best_schedule
-from robustfab_models.loading.solver.reduction import most_pieces
 from robustfab_models.loading.solver.repair import Schedule, repair
+from robustfab_models.optimisation.pacing import Pace
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.sizes import MOST_SWEEP_STEPS
-from robustfab_models.termination import Termination
+from robustfab_models.termination import Limit, Termination
 from robustfab_models.tolerance import TOLERANCE
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, Risk, Simulation
 
@@ -82,10 +82,15 @@ def sweep_loading(
         options.check(faults)
     base = instance_of(problem, WorkpieceBudget() if workpiece_budgets else LoadingBudget())
     instances = [base, *(with_budget(base, problem, budget) for budget in given)]
-    solved = _solve_in_turn(instances, clock.share(0.8), options)
+    # Describing a step's plan takes about this long, and so does sending it.
+    reserve = 1e-6 * len(given) * base.gains.size
+    solving = Clock(max(0.8 * (clock.remaining - 2.5 * reserve), 0.1 * clock.remaining))
+    solved = _solve_in_turn(instances, solving, options)
     nominal, *results = [
         planned(problem, one.instance, one.choice, Clock(0, one.seconds), options) for one in solved
     ]
+
+    simulating = Clock(max(clock.remaining - 1.5 * reserve, 0))
 
     def steps() -> Iterator[LoadingSweepStep]:
         for index, (budget, result) in enumerate(zip(given, results, strict=True)):
@@ -113,7 +118,7 @@ def sweep_loading(
                     schedule.loads,
                     simulation,
                     options.seed,
-                    clock.share(1 / (len(given) - index)),
+                    simulating.share(1 / (len(given) - index)),
                 ),
             )
 
@@ -123,27 +128,42 @@ def sweep_loading(
 def _solve_in_turn(instances: Sequence[Instance], clock: Clock, options: Options) -> list[_Solved]:
     """Each starts from the plan before, and from the bound of any smaller budget."""
     solved: list[_Solved] = []
+    pace, hint = Pace(len(instances), clock), None
     for index, instance in enumerate(instances):
-        share = clock.share(1 / (len(instances) - index))
+        share = pace.share(index)
         if solved and np.array_equal(instance.gammas, solved[-1].instance.gammas):
             solved.append(_Solved(instance, solved[-1].choice, solved[-1].seconds))
             continue
         easier = [one for one in solved if (instance.gammas >= one.instance.gammas).all()]
         bound = min((one.choice.bound for one in easier), default=np.inf)
-        hint = solved[-1].choice.schedule if solved else None
+        if easier and not instance.owed.any() and pace.is_behind(index):
+            passed = _Solved(instance, Choice(None, bound, Limit.TIME), 0.0)
+            if hint and (instances[index - 1].gammas >= instance.gammas).all():
+                _take_if_better(passed, hint)
+            following = instances[index + 1 : index + 2]
+            if passed.choice.schedule or any(
+                (f.gammas >= instance.gammas).all() for f in following
+            ):
+                solved.append(passed)
+                continue
         choice = best_schedule(instance, share, options, hint, bound)
+        hint = choice.schedule
+        pace.solved(index, share)
         solved.append(_Solved(instance, choice, share.elapsed))
     # A step that ran out of time may find that the next step's plan is better, and holds.
     for later, one in itertools.pairwise(reversed(solved)):
-        instance, own = one.instance, one.choice.schedule
-        if (other := later.choice.schedule) is None:
-            continue
-        value = instance.objective(own.quantities)[0] if own else -np.inf
-        if instance.objective(other.quantities)[0] > value:
-            taken = repair(instance, most_pieces(instance), other.quantities, other.loads > 0)
-            if instance.objective(taken.quantities)[0] > value and instance.holds(*taken[:2]):
-                one.choice = one.choice._replace(schedule=taken)
+        if later.choice.schedule:
+            _take_if_better(one, later.choice.schedule)
     return solved
+
+
+def _take_if_better(one: _Solved, other: Schedule) -> None:
+    instance, own = one.instance, one.choice.schedule
+    value = instance.objective(own.quantities)[0] if own else -np.inf
+    if instance.objective(other.quantities)[0] > value:
+        taken = repair(instance, other.quantities, other.quantities, other.loads > 0)
+        if instance.objective(taken.quantities)[0] > value and instance.holds(*taken[:2]):
+            one.choice = one.choice._replace(schedule=taken)
 
 
 def _dropped(

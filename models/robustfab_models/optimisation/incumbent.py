@@ -1,7 +1,9 @@
 """Where a solve stands: its best plan, and the best bound that this plan does not refute."""
 
+import copy
 import math
-from typing import Generic, TypeVar
+from dataclasses import replace
+from typing import Generic, Self, TypeVar
 
 from robustfab_models.options import Options
 from robustfab_models.termination import closed
@@ -33,6 +35,16 @@ class Incumbent(Generic[Plan]):
         """
         if value > self.value:
             self.plan, self.value, self._size = plan, value, max(size, abs(value))
+
+    def for_helpers(self) -> Self:
+        """A copy for a search on the threads that a proof leaves free."""
+        other, options = copy.copy(self), self.options
+        other.options = replace(options, threads=options.threads - 1, seed=options.seed + 1)
+        other._claims = list(self._claims)
+        return other
+
+    def adopt(self, other: Self) -> None:
+        self.improve(other.plan, other.value, other._size)
 
     def claim(self, bound: float) -> None:
         """A bound must allow for its own errors. None is forgiven here."""

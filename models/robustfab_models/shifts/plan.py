@@ -14,7 +14,7 @@ from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.shifts.explain import describe, in_words
 from robustfab_models.shifts.problem import PlacedLot, ShiftProblem, check_pieces
 from robustfab_models.shifts.result import ShiftPlan
-from robustfab_models.shifts.solver.instance import Instance, Schedule, instance_of
+from robustfab_models.shifts.solver.instance import Instance, Schedule, instance_of, lots_of
 from robustfab_models.shifts.solver.limits import breaches
 from robustfab_models.shifts.solver.optimise import Choice, best_schedule, chosen_magazines
 from robustfab_models.termination import Termination, TerminationReason, conclude, infeasible
@@ -38,15 +38,17 @@ def plan_shifts(
     fixed_lots: Sequence[PlacedLot] = (),
     previous_lots: Sequence[PlacedLot] = (),
     change_cost: float = 0.0,
+    start_lots: Sequence[PlacedLot] = (),
 ) -> PlannedShifts:
     """The most valuable plan in which every run fits its shift, in the worst case."""
     clock = Clock(options.time_limit)
     with checking_request() as faults:
         budget.check(faults, problem.check(faults))
         problem.check_lots(faults, "fixed_lots", fixed_lots)
-        for index, lot in enumerate(previous_lots):
-            subject = f"order {quoted(lot.order_id)}"
-            check_pieces(faults, f"previous_lots[{index}].quantity", lot.quantity, subject)
+        for field, lots in (("previous_lots", previous_lots), ("start_lots", start_lots)):
+            for index, lot in enumerate(lots):
+                subject = f"order {quoted(lot.order_id)}"
+                check_pieces(faults, f"{field}[{index}].quantity", lot.quantity, subject)
         faults.number("change_cost", change_cost)
         options.check(faults)
     instance = instance_of(problem, budget, fixed_lots, previous_lots, change_cost)
@@ -57,9 +59,9 @@ def plan_shifts(
         4e-6 * instance.available.size * min(instance.magazine_slots.max(), instance.tool_count)
     )
     reserve += 1e-5 * instance.order_count
-    choice = best_schedule(
-        instance, Clock(max(clock.remaining - reserve, clock.remaining / 2)), options
-    )
+    solving = Clock(max(clock.remaining - reserve, clock.remaining / 2))
+    start = lots_of(problem, start_lots) if start_lots else None
+    choice = best_schedule(instance, solving, options, start)
     if choice.schedule is None:
         return PlannedShifts(_without_a_plan(problem, instance, choice, clock))
     plan = describe(problem, instance, choice.schedule)

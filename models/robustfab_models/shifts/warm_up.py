@@ -9,10 +9,21 @@ from robustfab_models.uncertainty.budget import Budget
 
 
 def warm_up() -> None:
+    warm_up_construction()
+    warm_up_annealing()
+
+
+# Compiling must not use up the time.
+def warm_up_construction() -> None:
+    _search().construct(Clock(3600))
+
+
+def warm_up_annealing() -> None:
+    _search().improve(10, Clock(3600))
+
+
+def _search() -> Search:
     orders = [ShiftOrder(f"O{n}", 5, operations=[Operation(f"T{n}", 3, 1)]) for n in range(3)]
     machines = [ShiftMachine(f"M{n}", 2, [10], tool_change_time=1) for n in range(2)]
     problem = ShiftProblem(orders, machines, [Tool(f"T{n}") for n in range(3)], shifts=2)
-    # Compiling must not use up the time.
-    search, patient = Search(instance_of(problem, Budget(total=1)), 0), Clock(3600)
-    search.construct(patient)
-    search.improve(10, patient)
+    return Search(instance_of(problem, Budget(total=1)), 0)

@@ -34,6 +34,7 @@ def simulate(
     random = np.random.default_rng(seed)
     widths = [max(len(one.deviations), len(one.spare_times)) for one in exposures]
     at_once = max(min(_DRAWS_AT_ONCE // max(widths, default=1), 2**22 // (sum(widths) or 1)), 1)
+    at_once = min(at_once, 64) if clock.remaining < 0.02 else at_once
     samples = overruns = 0
     while samples < simulation.samples and not (samples and clock.expired):
         size = min(at_once, simulation.samples - samples)

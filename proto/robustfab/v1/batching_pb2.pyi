@@ -415,6 +415,7 @@ class SelectBatchRequest(_message.Message):
     BUDGET_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     TARGET_RISK_FIELD_NUMBER: _builtins.int
+    START_ORDER_IDS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___BatchingProblem:
         """The shift and the orders."""
@@ -433,6 +434,13 @@ class SelectBatchRequest(_message.Message):
         within the target at the high end of its confidence interval.
         """
 
+    @_builtins.property
+    def start_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A batch to start from, such as the last shift's. If it holds, the answer is no worse; if not, as
+        much of it is taken as fits. Ids that the problem lacks are passed over. Not used with a
+        target_risk.
+        """
+
     def __init__(
         self,
         *,
@@ -440,10 +448,11 @@ class SelectBatchRequest(_message.Message):
         budget: Global___Budget | None = ...,
         options: _solving_pb2.Options | None = ...,
         target_risk: Global___TargetRisk | None = ...,
+        start_order_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "target_risk", b"target_risk"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "target_risk", b"target_risk"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "start_order_ids", b"start_order_ids", "target_risk", b"target_risk"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -619,6 +619,8 @@ class PlanLoadingRequest(_message.Message):
     BUDGET_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     WORKPIECE_BUDGET_FIELD_NUMBER: _builtins.int
+    START_PRODUCTION_FIELD_NUMBER: _builtins.int
+    START_TOOL_LOADS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___LoadingProblem:
         """The shop and the demand."""
@@ -635,6 +637,16 @@ class PlanLoadingRequest(_message.Message):
     def workpiece_budget(self) -> Global___WorkpieceBudget:
         """In place of `budget`: the single pieces that may be slowed."""
 
+    @_builtins.property
+    def start_production(self) -> _containers.RepeatedCompositeFieldContainer[Global___Production]:
+        """A plan to start from, such as an earlier reply's. It is cut back to what holds, and passed over
+        if its tools overfill a magazine. So are entries for ids or periods that the problem lacks.
+        """
+
+    @_builtins.property
+    def start_tool_loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___ToolLoad]:
+        """That plan's tools. Their times are not read."""
+
     def __init__(
         self,
         *,
@@ -642,10 +654,12 @@ class PlanLoadingRequest(_message.Message):
         budget: Global___LoadingBudget | None = ...,
         options: _solving_pb2.Options | None = ...,
         workpiece_budget: Global___WorkpieceBudget | None = ...,
+        start_production: _abc.Iterable[Global___Production] | None = ...,
+        start_tool_loads: _abc.Iterable[Global___ToolLoad] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem", "start_production", b"start_production", "start_tool_loads", b"start_tool_loads", "workpiece_budget", b"workpiece_budget"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -486,6 +486,7 @@ class PlanShiftsRequest(_message.Message):
     FIXED_LOTS_FIELD_NUMBER: _builtins.int
     PREVIOUS_LOTS_FIELD_NUMBER: _builtins.int
     CHANGE_COST_FIELD_NUMBER: _builtins.int
+    START_LOTS_FIELD_NUMBER: _builtins.int
     change_cost: _builtins.float
     """Taken off for each previous lot whose order no longer runs on that machine in that shift. In
     the unit of the weights. Not negative; by default 0.
@@ -512,6 +513,10 @@ class PlanShiftsRequest(_message.Message):
         are passed over.
         """
 
+    @_builtins.property
+    def start_lots(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlacedLot]:
+        """A plan to start from in place of `previous_lots`. Unlike theirs, its lots are free to change."""
+
     def __init__(
         self,
         *,
@@ -521,10 +526,11 @@ class PlanShiftsRequest(_message.Message):
         fixed_lots: _abc.Iterable[Global___PlacedLot] | None = ...,
         previous_lots: _abc.Iterable[Global___PlacedLot] | None = ...,
         change_cost: _builtins.float = ...,
+        start_lots: _abc.Iterable[Global___PlacedLot] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "change_cost", b"change_cost", "fixed_lots", b"fixed_lots", "options", b"options", "previous_lots", b"previous_lots", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "change_cost", b"change_cost", "fixed_lots", b"fixed_lots", "options", b"options", "previous_lots", b"previous_lots", "problem", b"problem", "start_lots", b"start_lots"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

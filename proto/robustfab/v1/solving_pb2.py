@@ -25,19 +25,19 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arobustfab/v1/solving.proto\x12\x0crobustfab.v1\x1a\x1egoogle/protobuf/duration.proto\"r\n\x07Options\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x19\n\x0crelative_gap\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x05\x42\x0f\n\r_relative_gap\"\xff\x01\n\x0bTermination\x12/\n\x06reason\x18\x01 \x01(\x0e\x32\x1f.robustfab.v1.TerminationReason\x12\"\n\x05limit\x18\x02 \x01(\x0e\x32\x13.robustfab.v1.Limit\x12\x16\n\tobjective\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12-\n\nsolve_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06\x64\x65tail\x18\x07 \x01(\tB\x0c\n\n_objectiveB\x08\n\x06_boundB\x06\n\x04_gap*\xbf\x01\n\x11TerminationReason\x12\"\n\x1eTERMINATION_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aTERMINATION_REASON_OPTIMAL\x10\x01\x12\x1f\n\x1bTERMINATION_REASON_FEASIBLE\x10\x02\x12!\n\x1dTERMINATION_REASON_INFEASIBLE\x10\x03\x12\"\n\x1eTERMINATION_REASON_NO_SOLUTION\x10\x04*\xb3\x01\n\x05Limit\x12\x15\n\x11LIMIT_UNSPECIFIED\x10\x00\x12\x0e\n\nLIMIT_TIME\x10\x01\x12\x14\n\x10LIMIT_ITERATIONS\x10\x02\x12\x0f\n\x0bLIMIT_STALL\x10\x03\x12\x0e\n\nLIMIT_SIZE\x10\x04\x12\x10\n\x0cLIMIT_SOLVER\x10\x05\x12\x10\n\x0cLIMIT_METHOD\x10\x06\x12\x13\n\x0fLIMIT_PRECISION\x10\x07\x12\x13\n\x0fLIMIT_CANCELLED\x10\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arobustfab/v1/solving.proto\x12\x0crobustfab.v1\x1a\x1egoogle/protobuf/duration.proto\"\x94\x01\n\x07Options\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x19\n\x0crelative_gap\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x05\x12\x14\n\x07threads\x18\x04 \x01(\x05H\x01\x88\x01\x01\x42\x0f\n\r_relative_gapB\n\n\x08_threads\"\xa1\x02\n\x0bTermination\x12/\n\x06reason\x18\x01 \x01(\x0e\x32\x1f.robustfab.v1.TerminationReason\x12\"\n\x05limit\x18\x02 \x01(\x0e\x32\x13.robustfab.v1.Limit\x12\x16\n\tobjective\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12-\n\nsolve_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06\x64\x65tail\x18\x07 \x01(\t\x12\x14\n\x07threads\x18\x08 \x01(\x05H\x03\x88\x01\x01\x42\x0c\n\n_objectiveB\x08\n\x06_boundB\x06\n\x04_gapB\n\n\x08_threads*\xbf\x01\n\x11TerminationReason\x12\"\n\x1eTERMINATION_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aTERMINATION_REASON_OPTIMAL\x10\x01\x12\x1f\n\x1bTERMINATION_REASON_FEASIBLE\x10\x02\x12!\n\x1dTERMINATION_REASON_INFEASIBLE\x10\x03\x12\"\n\x1eTERMINATION_REASON_NO_SOLUTION\x10\x04*\xb3\x01\n\x05Limit\x12\x15\n\x11LIMIT_UNSPECIFIED\x10\x00\x12\x0e\n\nLIMIT_TIME\x10\x01\x12\x14\n\x10LIMIT_ITERATIONS\x10\x02\x12\x0f\n\x0bLIMIT_STALL\x10\x03\x12\x0e\n\nLIMIT_SIZE\x10\x04\x12\x10\n\x0cLIMIT_SOLVER\x10\x05\x12\x10\n\x0cLIMIT_METHOD\x10\x06\x12\x13\n\x0fLIMIT_PRECISION\x10\x07\x12\x13\n\x0fLIMIT_CANCELLED\x10\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'robustfab.v1.solving_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TERMINATIONREASON']._serialized_start=451
-  _globals['_TERMINATIONREASON']._serialized_end=642
-  _globals['_LIMIT']._serialized_start=645
-  _globals['_LIMIT']._serialized_end=824
-  _globals['_OPTIONS']._serialized_start=76
-  _globals['_OPTIONS']._serialized_end=190
-  _globals['_TERMINATION']._serialized_start=193
-  _globals['_TERMINATION']._serialized_end=448
+  _globals['_TERMINATIONREASON']._serialized_start=520
+  _globals['_TERMINATIONREASON']._serialized_end=711
+  _globals['_LIMIT']._serialized_start=714
+  _globals['_LIMIT']._serialized_end=893
+  _globals['_OPTIONS']._serialized_start=77
+  _globals['_OPTIONS']._serialized_end=225
+  _globals['_TERMINATION']._serialized_start=228
+  _globals['_TERMINATION']._serialized_end=517
 # @@protoc_insertion_point(module_scope)

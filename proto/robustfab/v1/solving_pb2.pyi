@@ -111,11 +111,16 @@ class Options(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     RELATIVE_GAP_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
+    THREADS_FIELD_NUMBER: _builtins.int
     relative_gap: _builtins.float
     """A plan is optimal once its gap is proven to be at most this. From 0 to 1; by default 1e-6."""
     seed: _builtins.int
     """Seeds every random choice. Not negative; by default 0. The same request gives the same
-    answer, unless the time limit cuts it short.
+    answer with the same granted threads, unless the time limit cuts it short.
+    """
+    threads: _builtins.int
+    """The most cores that the solve may use. A server grants only those that are idle. From 1 to 256;
+    by default 1.
     """
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
@@ -129,14 +134,20 @@ class Options(_message.Message):
         time_limit: _duration_pb2.Duration | None = ...,
         relative_gap: _builtins.float | None = ...,
         seed: _builtins.int = ...,
+        threads: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_relative_gap", b"_relative_gap", "relative_gap", b"relative_gap", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_relative_gap", b"_relative_gap", "_threads", b"_threads", "relative_gap", b"relative_gap", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_relative_gap", b"_relative_gap", "relative_gap", b"relative_gap", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_relative_gap", b"_relative_gap", "_threads", b"_threads", "relative_gap", b"relative_gap", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__relative_gap: _TypeAlias = _typing.Literal["relative_gap"]  # noqa: Y015
     _WhichOneofArgType__relative_gap: _TypeAlias = _typing.Literal["_relative_gap", b"_relative_gap"]  # noqa: Y015
+    _WhichOneofReturnType__threads: _TypeAlias = _typing.Literal["threads"]  # noqa: Y015
+    _WhichOneofArgType__threads: _TypeAlias = _typing.Literal["_threads", b"_threads"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__relative_gap) -> _WhichOneofReturnType__relative_gap | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__threads) -> _WhichOneofReturnType__threads | None: ...
 
 Global___Options: _TypeAlias = Options  # noqa: Y015
 
@@ -153,6 +164,7 @@ class Termination(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     SOLVE_TIME_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
+    THREADS_FIELD_NUMBER: _builtins.int
     reason: Global___TerminationReason.ValueType
     """What is known about the answer."""
     limit: Global___Limit.ValueType
@@ -165,6 +177,8 @@ class Termination(_message.Message):
     """|bound - objective| / max(|bound|, |objective|), and 0 where both are 0. Absent with no bound."""
     detail: _builtins.str
     """The outcome in words. With no plan, it names the cause in the caller's ids."""
+    threads: _builtins.int
+    """The threads that the server granted. Present only if more than one was asked for."""
     @_builtins.property
     def solve_time(self) -> _duration_pb2.Duration:
         """How long the solve took, without any wait for a worker."""
@@ -179,10 +193,11 @@ class Termination(_message.Message):
         gap: _builtins.float | None = ...,
         solve_time: _duration_pb2.Duration | None = ...,
         detail: _builtins.str = ...,
+        threads: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "gap", b"gap", "objective", b"objective", "solve_time", b"solve_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "_threads", b"_threads", "bound", b"bound", "gap", b"gap", "objective", b"objective", "solve_time", b"solve_time", "threads", b"threads"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "detail", b"detail", "gap", b"gap", "limit", b"limit", "objective", b"objective", "reason", b"reason", "solve_time", b"solve_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "_threads", b"_threads", "bound", b"bound", "detail", b"detail", "gap", b"gap", "limit", b"limit", "objective", b"objective", "reason", b"reason", "solve_time", b"solve_time", "threads", b"threads"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -190,11 +205,15 @@ class Termination(_message.Message):
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
+    _WhichOneofReturnType__threads: _TypeAlias = _typing.Literal["threads"]  # noqa: Y015
+    _WhichOneofArgType__threads: _TypeAlias = _typing.Literal["_threads", b"_threads"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__threads) -> _WhichOneofReturnType__threads | None: ...
 
 Global___Termination: _TypeAlias = Termination  # noqa: Y015

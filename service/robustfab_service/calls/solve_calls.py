@@ -19,13 +19,17 @@ class SolveCalls:
 
     async def serve(self, operation: Operation, call: Call) -> bytes:
         call.notes |= operation.measure(call.request)
+        wanted = call.request.options.threads
         # It can be large, and the worker reads its own copy.
         call.request = None
         # Reading a large request counts against its time limit. Waiting for a worker does not.
         spent = time.monotonic() - call.arrived
         async with self._queue.turn(call.caller.name), self._pool.lease() as worker:
             seconds_left = call.context.time_remaining()
-            answer = await worker.run(tasks.solve, operation.name, call.data, seconds_left, spent)
+            with self._pool.cores.grant(wanted) as cores:
+                answer = await worker.run(
+                    tasks.solve, operation.name, call.data, seconds_left, spent, cores
+                )
         metrics.PATTERNS.inc(answer.patterns_evaluated)
         call.notes |= record_solves(operation, answer.terminations)
         return answer.reply

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import functools
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Any
 
 from google.protobuf.descriptor import MethodDescriptor
@@ -33,12 +33,16 @@ _BEAT_SECONDS = 1.0
 
 class Jobs:
     def __init__(
-        self, settings: Settings, models: Sequence[str], health: Health, access: Access
+        self,
+        settings: Settings,
+        pool: Pool,
+        health: Health,
+        access: Access,
     ) -> None:
         self._settings = settings
         self._health = health
         self._database = Database(settings)
-        self._pool = Pool("jobs", settings.job_workers, models[::-1], settings, background=True)
+        self._pool = pool
         workflows = Workflows(self._pool)
         self._api = JobApi(workflows, self._database, access, settings)
         self._rescue = Rescue(self._database.node, workflows, settings.node_timeout_seconds)

@@ -23,11 +23,17 @@ class Slice:
     keep: bool
 
 
-def advance(method: str, request: bytes, stored: bytes) -> Slice:
+def advance(method: str, request: bytes, stored: bytes, best: bytes = b"", cores: int = 1) -> Slice:
+    """`best` is the best reply so far, if the operation can start from one."""
     started = time.monotonic()
     operation, checkpoint = OPERATIONS[method], Checkpoint.FromString(stored)
-    fields = arguments(operation.request_type.FromString(request), operation.solve)
-    go_on = _play_rounds if operation.slicing == Slicing.ROUNDS else _solve_afresh
+    message = operation.request_type.FromString(request)
+    if best and operation.start_from:
+        operation.start_from(message, operation.reply_type.FromString(best))
+    fields = arguments(message, operation.solve)
+    granted = cores if fields["options"].threads > 1 else None
+    fields["options"] = fields["options"].on_cores(cores)
+    go_on = _play_rounds if operation.slicing == Slicing.ROUNDS else _solve_longer
     result = go_on(operation, fields, checkpoint)
     checkpoint.slices += 1
     checkpoint.elapsed += time.monotonic() - started
@@ -36,7 +42,7 @@ def advance(method: str, request: bytes, stored: bytes) -> Slice:
     if keep and objective is not None:
         checkpoint.objective = objective
     progress = _progress(result, checkpoint).SerializeToString()
-    return Slice(checkpoint.SerializeToString(), progress, answer(operation, result), keep)
+    return Slice(checkpoint.SerializeToString(), progress, answer(operation, result, granted), keep)
 
 
 def _play_rounds(operation: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
@@ -61,11 +67,15 @@ def _play_rounds(operation: Operation, fields: dict[str, Any], checkpoint: Check
     return result
 
 
-def _solve_afresh(operation: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
-    """With 1 s, 10 s, 100 s and so on. The short solves cost about a tenth of the time."""
+def _solve_longer(operation: Operation, fields: dict[str, Any], checkpoint: Checkpoint) -> Any:
+    """A proof cannot be taken up again, so each solve is several times as long as all before.
+
+    One that starts afresh wastes those, and so there are fewer of them.
+    """
     left = fields["options"].time_limit - checkpoint.elapsed
-    seconds = 10.0**checkpoint.slices
-    last = operation.slicing == Slicing.WHOLE or left < 5 * seconds
+    growth = 3 if operation.start_from else 10
+    seconds = float(growth**checkpoint.slices)
+    last = operation.slicing == Slicing.WHOLE or left < growth / 2 * seconds + 1
     options = fields["options"].within(left if last else seconds)
     result = operation.solve(**fields | {"options": options})
     parts = [] if last else [result] if hasattr(result, "termination") else result.steps

@@ -34,12 +34,15 @@ async def begin(created: float) -> Checkpoint:
 
 async def advance(pool: Pool, submission: SubmitJobRequest, before: Checkpoint) -> Checkpoint:
     operation = operation_of(submission)
-    request = getattr(submission, operation.job_field).SerializeToString()
+    request, best = getattr(submission, operation.job_field), Job()
+    if operation.start_from and before.HasField("objective"):
+        best = await store.event(DBOS.workflow_id or "", store.RESULT)
+    messages = (request, before, getattr(best, operation.job_field))
     try:
         async with pool.lease() as worker:
-            done = await worker.run(
-                slices.advance, operation.name, request, before.SerializeToString()
-            )
+            with pool.cores.grant(request.options.threads) as cores:
+                data = (message.SerializeToString() for message in messages)
+                done = await worker.run(slices.advance, operation.name, *data, cores)
     except WorkerDiedError:
         return await _after_crash(before)
     except Exception:

@@ -8,6 +8,8 @@ from robustfab_service.errors import StartError
 from robustfab_service.settings import Settings
 from robustfab_service.telemetry import metrics
 from robustfab_service.telemetry.logs import log
+from robustfab_service.workers.compiling import Compiler
+from robustfab_service.workers.cores import Cores
 from robustfab_service.workers.worker import Worker
 
 # A solve that nobody waits for may be about to end. That is cheaper than a new process.
@@ -22,6 +24,8 @@ class Pool:
         size: int,
         models: Sequence[str],
         settings: Settings,
+        cores: Cores,
+        compiler: Compiler,
         *,
         background: bool = False,
     ) -> None:
@@ -29,6 +33,8 @@ class Pool:
         self._background = background
         self._name = name
         self.size = size
+        self.cores = cores
+        self._compiler = compiler
         self._models = list(models)
         self._settings = settings
         self._workers: set[Worker] = set()
@@ -41,10 +47,8 @@ class Pool:
 
     async def start(self) -> None:
         """Returns once every worker is warm."""
-        # Each begins with another model, so that on a first start they share the compiling.
-        rotations = [self._models[n:] + self._models[:n] for n in range(self.size)]
         try:
-            await asyncio.gather(*map(self._add_worker, rotations))
+            await asyncio.gather(*(self._add_worker() for _ in range(self.size)))
         except Exception as error:
             raise StartError(f"a worker could not start: {error!r}") from error
         self._in_background(self._watch_idle())
@@ -110,11 +114,11 @@ class Pool:
         worker.stop()
         self._in_background(self._add_worker_at_last())
 
-    async def _add_worker(self, models: Sequence[str]) -> None:
+    async def _add_worker(self) -> None:
         worker = Worker()
         self._workers.add(worker)
         try:
-            await worker.start(models, background=self._background)
+            await worker.start(self._models, self._compiler.compile, background=self._background)
         except Exception:
             self._workers.discard(worker)
             worker.stop()
@@ -125,7 +129,7 @@ class Pool:
     async def _add_worker_at_last(self) -> None:
         while True:
             try:
-                return await self._add_worker(self._models)
+                return await self._add_worker()
             except Exception as error:
                 log.error("worker_not_started", pool=self._name, error=repr(error))
                 await asyncio.sleep(1)

@@ -1,6 +1,7 @@
 """What runs inside a worker process. Requests and replies cross over as protobuf bytes."""
 
 import gc
+import importlib
 import multiprocessing
 import os
 import pkgutil
@@ -13,6 +14,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from robustfab_models.compiling import NotCompiledError, may_compile
 from robustfab_models.options import DEFAULT_OPTIONS
 from robustfab_models.termination import Termination
 from robustfab_service.messages.translation import arguments, fill
@@ -44,6 +46,17 @@ def prepare() -> None:
     # numpy's remarks on extreme numbers would break into the server's log as plain text.
     warnings.simplefilter("ignore", RuntimeWarning)
     threading.Thread(target=_follow_server, daemon=True).start()
+    _load_numba_without_blas()
+
+
+def _load_numba_without_blas() -> None:
+    """No kernel multiplies matrices, and looking for SciPy's BLAS slows every start."""
+    if "scipy.linalg" not in sys.modules:
+        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules["scipy.linalg"]
 
 
 def _follow_server() -> None:
@@ -54,10 +67,26 @@ def _follow_server() -> None:
     os._exit(1)
 
 
+def is_compiled(models: Sequence[str]) -> bool:
+    """Load the models, as far as that needs no compiling."""
+    token = may_compile.set(False)
+    try:
+        warm_up(models)
+    except NotCompiledError:
+        return False
+    finally:
+        may_compile.reset(token)
+    return True
+
+
+def compile_part(model: str, function: str = "warm_up") -> None:
+    pkgutil.resolve_name(f"robustfab_models.{model}.warm_up:{function}")()
+
+
 def warm_up(models: Sequence[str]) -> None:
     """Load the models, and compile whatever is not compiled yet."""
     for model in models:
-        pkgutil.resolve_name(f"robustfab_models.{model}.warm_up:warm_up")()
+        compile_part(model)
     # The collector would otherwise walk the libraries, and a large request, again and again.
     gc.freeze()
     gc.set_threshold(200_000)
@@ -70,7 +99,9 @@ def run_task(task: Callable[..., Result], *task_arguments: Any) -> tuple[Result,
     return result, cbc is not None and cbc.is_busy()
 
 
-def solve(method: str, request: bytes, seconds_left: float | None, used: float = 0.0) -> Answer:
+def solve(
+    method: str, request: bytes, seconds_left: float | None, used: float = 0.0, cores: int = 1
+) -> Answer:
     """Answer a call, within its time limit and in time for its deadline."""
     started = time.monotonic()
     operation = OPERATIONS[method]
@@ -81,12 +112,15 @@ def solve(method: str, request: bytes, seconds_left: float | None, used: float =
     if seconds_left is not None:
         # Writing the reply takes about as long as reading the request did.
         allowed = min(allowed, max(seconds_left - _DEADLINE_MARGIN, seconds_left / 3) - 2 * spent)
-    return answer(operation, operation.solve(**fields | {"options": options.within(allowed)}))
+    result = operation.solve(**fields | {"options": options.within(allowed).on_cores(cores)})
+    return answer(operation, result, cores if options.threads > 1 else None)
 
 
-def answer(operation: Operation, result: Any) -> Answer:
-    reply = operation.reply_type()
+def answer(operation: Operation, result: Any, granted: int | None = None) -> Answer:
+    reply: Any = operation.reply_type()
     fill(reply, result)
+    if granted and hasattr(result, "termination"):
+        reply.termination.threads = granted
     parts = [getattr(step, "bounds", step) for step in getattr(result, "steps", [result])]
     return Answer(
         reply.SerializeToString(),

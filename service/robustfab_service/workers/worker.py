@@ -5,7 +5,7 @@ import contextlib
 import multiprocessing
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
@@ -41,9 +41,14 @@ class Worker:
         self.solves = 0
         self.overran = False
 
-    async def start(self, models: Sequence[str], *, background: bool) -> None:
+    async def start(
+        self, models: Sequence[str], compile_: Callable[[], Awaitable[None]], *, background: bool
+    ) -> None:
         self._process = psutil.Process(await self.run(os.getpid))
-        await self.run(tasks.warm_up, models)
+        if not await self.run(tasks.is_compiled, models):
+            await compile_()
+            # Where two wrote the same cache at once, or none could, this fills in.
+            await self.run(tasks.warm_up, models)
         if background:
             await self.run(os.nice, 15)
         self.solves = 0

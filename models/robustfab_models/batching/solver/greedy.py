@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustfab_models.arrays import Ints, Mask, group_sums
+from robustfab_models.arrays import Floats, Ints, Mask, group_sums
 from robustfab_models.batching.solver.instance import Instance
 from robustfab_models.batching.solver.running_totals import fill, totals_of
 
@@ -27,3 +27,24 @@ def filled(instance: Instance, batch: Mask, preferred: Mask | None = None) -> Ma
         fill(totals, orders[preferred[orders]])
     fill(totals, orders)
     return totals.batch
+
+
+def peeled(instance: Instance, values: Floats) -> Mask:
+    """The orders that are still served once the tools that lose least for their slots are off."""
+    needs = np.flatnonzero(instance.tool_slots[instance.need_tools] > 0)
+    orders, tools, slots = (
+        instance.need_orders[needs],
+        instance.need_tools[needs],
+        instance.tool_slots,
+    )
+    served = np.ones(instance.order_count, np.bool_)
+    while True:
+        mounted = np.flatnonzero(np.bincount(tools))
+        if (excess := slots[mounted].sum() - instance.magazine_slots) <= 0:
+            return served
+        losses = group_sums(tools, values[orders], instance.tool_count)[mounted]
+        cheapest = mounted[np.argsort(losses / slots[mounted], kind="stable")]
+        # Each that comes off makes others cheaper, so only a few go at a time.
+        count = 1 + np.searchsorted(np.cumsum(slots[cheapest]), excess / 25)
+        served[orders[np.isin(tools, cheapest[:count], kind="table")]] = False
+        orders, tools = orders[served[orders]], tools[served[orders]]

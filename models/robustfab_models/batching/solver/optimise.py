@@ -11,15 +11,19 @@ from robustfab_models.batching.solver.enumeration import solve_by_enumeration
 from robustfab_models.batching.solver.greedy import filled
 from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import Instance
+from robustfab_models.batching.solver.magazine_bound import bound_by_magazines
 from robustfab_models.batching.solver.proof import Prover, seconds_to_relax
 from robustfab_models.batching.solver.reduction import contenders, simplified
 from robustfab_models.batching.solver.search import Search
 from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.threads import search_beside
 from robustfab_models.options import Options
 from robustfab_models.termination import Limit, VerificationError, blame_solver
 
 _FEW_ORDERS = 16
+# With fewer, the first round of the search takes no longer than a greedy choice of tools.
+_MANY_ORDERS = 300
 
 
 class Choice(NamedTuple):
@@ -46,7 +50,7 @@ def best_batch(
     incumbent.claim(bound)
     if hint is not None:
         incumbent.offer_or_repair(hint[kept])
-    limit = _optimise(incumbent, clock)
+    limit = _optimise(incumbent, clock, has_start=hint is not None)
     batch = np.zeros_like(kept)
     batch[kept] = incumbent.plan
     batch = filled(instance, batch)
@@ -57,7 +61,7 @@ def best_batch(
     return Choice(batch, weight if proven else max(incumbent.bound, weight), limit)
 
 
-def _optimise(incumbent: BestBatch, clock: Clock) -> Limit:
+def _optimise(incumbent: BestBatch, clock: Clock, *, has_start: bool) -> Limit:
     """Cheap ways first. Each step is passed over once there is a proof."""
     instance = incumbent.instance
     if incumbent.open and instance.order_count <= _FEW_ORDERS:
@@ -67,10 +71,13 @@ def _optimise(incumbent: BestBatch, clock: Clock) -> Limit:
         solve_by_thresholds(incumbent, clock.share(0.7 if exact else 0.1))
     if not incumbent.open:
         return Limit.TIME
+    search = Search(incumbent)
+    is_large = math.isfinite(instance.magazine_slots) and instance.order_count > _MANY_ORDERS
+    if is_large and not (has_start and clock.expired):
+        search.peel_tools()
     if clock.expired:
         incumbent.claim(surrogate_bound(instance, clock))
         return Limit.TIME
-    search = Search(incumbent)
     search.play_round(clock.share(0.3))
     if incumbent.open and instance.order_count > _FEW_ORDERS and not clock.expired:
         solve_by_enumeration(incumbent)
@@ -97,7 +104,21 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
         search.play_round(clock)
     if not incumbent.open:
         return False
-    if prover.may_prove(clock.remaining):
-        return prover.rule_out(incumbent.value, clock.share(0.85))
-    prover.tighten(clock.share(0.3))
-    return False
+
+    def prove() -> bool:
+        is_hopeful = prover.may_prove(clock.remaining)
+        if is_hopeful and prover.rule_out(incumbent.value, clock.share(0.85)):
+            return True
+        if math.isfinite(incumbent.instance.magazine_slots):
+            share = 0.9 if is_hopeful or incumbent.options.threads > 1 else 0.4
+            bound_by_magazines(incumbent, clock.share(share))
+        elif not is_hopeful:
+            prover.tighten(clock.share(0.3))
+        return False
+
+    if incumbent.options.threads == 1:
+        return prove()
+    others = incumbent.for_helpers()
+    if not (ended := search_beside(prove, Search(others).play_round, clock)):
+        incumbent.adopt(others)
+    return ended

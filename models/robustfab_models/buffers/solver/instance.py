@@ -73,6 +73,11 @@ def with_failures_made(line: Line, pattern: Pattern, target: float | None = None
     return instance
 
 
+def with_own_scratch(instance: Instance) -> Instance:
+    """For another thread."""
+    return instance._replace(slowed=instance.times.copy(), finish=np.empty_like(instance.finish))
+
+
 def without_failures(instance: Instance) -> Instance:
     return instance._replace(machine_of=NOTHING, starts=np.zeros_like(instance.starts))
 

@@ -20,6 +20,7 @@ from robustfab_models.loading.solver.repair import Schedule, idle, repair
 from robustfab_models.loading.solver.search import Search, best_quantities
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.incumbent import Incumbent
+from robustfab_models.optimisation.threads import search_beside
 from robustfab_models.options import Options
 from robustfab_models.termination import Limit, VerificationError, blame_solver
 from robustfab_models.tolerance import TOLERANCE, stretched
@@ -158,6 +159,8 @@ class _Optimiser:
         if may_solve and self._call_cbc(clock.share(0.8)) and self._is_nearly_closed():
             return Limit.PRECISION
         if self._open and hint:
+            search.offer(repair(instance, most, hint.quantities, hint.loads > 0))
+        if self._open and hint and instance.allows(hint.loads > 0) and not clock.expired:
             search.offer(best_quantities(instance, most, hint.quantities, hint.loads > 0, clock))
         if self._open and clock.remaining > 2 * search.overhead:
             search.play_round(clock.share(0.5))
@@ -198,7 +201,15 @@ class _Optimiser:
                 instance, self._most, self.search.best.gain, pooling, all_fit=not choices
             )
             self._claim(math.inf if bound is None else bound)
-        return self._open and not proving.nearly_expired and self._call_cbc(proving)
+        if not self._open or proving.nearly_expired:
+            return False
+        if self._options.threads == 1:
+            return self._call_cbc(proving)
+        others = self.incumbent.for_helpers()
+        play_round = search.for_helpers(others).play_round
+        if not (ended := search_beside(lambda: self._call_cbc(proving), play_round, proving)):
+            self.incumbent.adopt(others)
+        return ended
 
     def _call_cbc(self, clock: Clock) -> bool:
         """Returns whether it ran to its end."""

@@ -74,14 +74,17 @@ def anneal(
     state: State,
     candidates: Candidates,
     best: Contents,
+    machines: Ints,
     rate: float,
     run: Run,
+    ends_at_best: bool,
 ) -> None:
-    """The state ends as the best that it has been. `rate` is a usual gain in a unit of time."""
+    """Only these machines' runs change. `rate` is a usual gain in a unit of time."""
     is_stale = np.zeros(len(shop.available), np.bool_)
     stale, stale_count = np.zeros(len(shop.available), np.int64), 0
-    for row in range(len(shop.available)):
-        copy_row(best, state.now, row)
+    for machine in machines:
+        for row in range(machine * shop.rows, (machine + 1) * shop.rows):
+            copy_row(best, state.now, row)
     rows = np.zeros(_MOST_RUNS, np.int64)
     above_best, step, began = 0.0, 0, now()
     temperature = run.hot
@@ -91,7 +94,7 @@ def anneal(
         if not temperature:
             break
         step += 1
-        count = _ruin(shop, state, candidates, rows)
+        count = _ruin(shop, state, machines, rows)
         holds = _recreate(shop, state, candidates, rows, count, rate)
         gain = _gain(state)
         if not (holds and accepts(gain + _promise(shop, state, rate, run.hot), temperature)):
@@ -108,7 +111,7 @@ def anneal(
                 copy_row(best, state.now, row)
                 is_stale[row] = False
             above_best, stale_count = 0.0, 0
-    for row in stale[:stale_count]:
+    for row in stale[: stale_count * ends_at_best]:
         restore_row(shop, state, best, row)
         measure(shop, state, row)
 
@@ -165,14 +168,14 @@ def _kept(shop: Shop, contents: Contents, row: int) -> int:
 
 
 @step_kernel
-def _ruin(shop: Shop, state: State, candidates: Candidates, rows: Ints) -> int:
+def _ruin(shop: Shop, state: State, machines: Ints, rows: Ints) -> int:
     """Returns how many runs are to be filled again. They are the first of `rows`."""
-    machines, shifts = len(shop.factors), shop.rows - 1
-    count = 0
+    shifts, count = shop.rows - 1, 0
     for _ in range(1 + (np.random.random() < _SECOND_RUN) + (np.random.random() < _THIRD_RUN)):
-        row, kind = below(machines) * shop.rows + 1 + below(shifts), np.random.random()
+        row = machines[below(len(machines))] * shop.rows + 1 + below(shifts)
+        kind = np.random.random()
         if count and kind < _RELATED_RUN:
-            row = _related_run(shop, state, rows[0], row)
+            row = _related_run(shop, state, machines, rows[0], row)
         elif count and kind < _RELATED_RUN + _NEXT_RUN and shifts > 1:
             row = rows[0] + (1 if rows[0] % shop.rows < shifts else -1)
         if state.is_touched[row]:
@@ -190,11 +193,12 @@ def _ruin(shop: Shop, state: State, candidates: Candidates, rows: Ints) -> int:
 
 
 @step_kernel
-def _related_run(shop: Shop, state: State, row: int, fallback: int) -> int:
+def _related_run(shop: Shop, state: State, machines: Ints, row: int, fallback: int) -> int:
     """Of a few runs, the one with a lot that needs the fewest tools beyond this run's."""
     best, fewest = fallback, math.inf
     for _ in range(6):
-        other = below(len(shop.available))
+        place = below(len(machines) * shop.rows)
+        other = machines[place // shop.rows] * shop.rows + place % shop.rows
         if state.is_touched[other] or not state.now.lot_counts[other]:
             continue
         order = state.now.lots[other, below(state.now.lot_counts[other]), ORDER]

@@ -1,5 +1,6 @@
 """Finding the best plan of an instance, and a bound on it."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from robustfab_models.clock import Clock
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.incumbent import Incumbent
+from robustfab_models.optimisation.threads import search_beside
 from robustfab_models.options import Options
 from robustfab_models.shifts.solver.bounds import pooled_bound
 from robustfab_models.shifts.solver.formulation import Formulation, size_of
@@ -20,7 +22,6 @@ from robustfab_models.termination import Limit, VerificationError, blame_solver
 # CBC is given programs up to this size. It seldom proves larger ones.
 _PROVABLE = 1500
 _MOST_ROWS = 60_000
-_ENDLESS = 2**62
 
 
 class Choice(NamedTuple):
@@ -34,11 +35,13 @@ class Choice(NamedTuple):
     limit: Limit
 
 
-def best_schedule(instance: Instance, clock: Clock, options: Options) -> Choice:
+def best_schedule(
+    instance: Instance, clock: Clock, options: Options, start: Lots | None = None
+) -> Choice:
     search = Search(instance, options.seed)
     if not search.fits:
         return _around_tight_fixed_lots(instance, clock, options)
-    search.construct(clock.share(0.8))
+    search.construct(clock.share(0.8), start)
     incumbent = _starting_from(search.schedule, instance, options)
     gain = incumbent.value - instance.idle_objective
     incumbent.claim(pooled_bound(instance, gain, clock.share(0.05)) + instance.idle_objective)
@@ -52,10 +55,14 @@ def best_schedule(instance: Instance, clock: Clock, options: Options) -> Choice:
     for steps in (300, 3000, 10_000)[: 3 if size <= _PROVABLE else 1]:
         if incumbent.open:
             improve(steps, clock.share(0.2))
-    if incumbent.open and size <= _PROVABLE and _prove(incumbent, instance, clock.share(0.8)):
-        return _checked(incumbent, instance, blame_solver(incumbent.value, incumbent.bound))
-    if incumbent.open and not clock.expired:
-        improve(_ENDLESS, clock)
+    if incumbent.open and size <= _PROVABLE:
+        prove = functools.partial(_prove, incumbent, instance, clock.share(0.8))
+        play_round = functools.partial(search.improve_on, options.threads - 1)
+        if search_beside(prove, play_round, clock) if options.threads > 1 else prove():
+            return _checked(incumbent, instance, blame_solver(incumbent.value, incumbent.bound))
+    if incumbent.open:
+        search.improve_on(options.threads, clock)
+        _offer(incumbent, instance, search.schedule)
     return _checked(incumbent, instance, Limit.TIME)
 
 

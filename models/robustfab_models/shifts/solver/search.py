@@ -1,20 +1,25 @@
 """Good plans with no proof: a greedy start, and then rounds of annealing."""
 
+import copy
 import math
 
 import numpy as np
 
-from robustfab_models.arrays import seed_kernels
+from robustfab_models.arrays import Ints, seed_kernels
 from robustfab_models.clock import Clock
 from robustfab_models.optimisation.annealing import Run
+from robustfab_models.optimisation.threads import side_by_side
 from robustfab_models.shifts.solver.annealing import anneal, construct, take_previous
 from robustfab_models.shifts.solver.filling import Taste, candidates_of
-from robustfab_models.shifts.solver.instance import Instance, Schedule
+from robustfab_models.shifts.solver.instance import Instance, Lots, Schedule
 from robustfab_models.shifts.solver.magazines import equip_all
 from robustfab_models.shifts.solver.search_state import (
     GAIN,
     WORK,
+    Contents,
+    State,
     new_contents,
+    part_of,
     rows_of,
     schedule_of,
     shop_of,
@@ -23,6 +28,9 @@ from robustfab_models.shifts.solver.search_state import (
 
 # Temperatures, as shares of what a lot gains.
 _HOT, _COLD = 0.045, 0.011
+_ENDLESS = 2**62
+_FEWEST_MACHINES = 3
+_STRETCH_SECONDS = 0.02
 
 
 class Search:
@@ -31,6 +39,7 @@ class Search:
         self._state = state_of(instance, self._shop)
         self._random = np.random.default_rng(seed)
         self._candidates = candidates_of(instance, self._shop)
+        self._machines = np.arange(len(instance.factors))
         self._best = new_contents(instance)
         self.fits = equip_all(self._shop, self._state)
         """Whether the fixed lots fit their shifts, with the magazines that it has chosen."""
@@ -39,23 +48,79 @@ class Search:
     def schedule(self) -> Schedule:
         return schedule_of(self._instance, self._state.now)
 
-    def construct(self, clock: Clock) -> None:
-        self._reseed()
-        runs, orders, pieces = self._instance.previous
+    def construct(self, clock: Clock, start: Lots | None = None) -> None:
+        """From the start, or else from the previous plan."""
+        seed_kernels(self._seed())
+        runs, orders, pieces = self._instance.previous if start is None else start
         rows = rows_of(self._instance, runs)
         take_previous(self._shop, self._state, rows, orders, pieces, clock.end)
         taste = Taste(0.0, 0.3, 0.25, math.inf, 2.0)
         construct(self._shop, self._state, self._candidates, taste, clock.end)
 
     def improve(self, steps: int, clock: Clock) -> None:
-        state, shop = self._state, self._shop
+        if len(self._candidates.by_rate):
+            self._anneal(self._state, self._machines, self._run(steps, clock), self._seed())
+
+    def improve_on(self, threads: int, clock: Clock) -> None:
+        """Until the time is up. Where it can, each thread takes its share of the machines."""
+        teams = min(threads, len(self._machines) // _FEWEST_MACHINES)
         if not len(self._candidates.by_rate):
             return
-        gain, work = state.figures[:, GAIN].sum(), state.figures[:, WORK].sum()
-        lot = float(gain / max(state.now.lot_counts.sum(), 1) or shop.gains.max())
-        run = Run(_HOT * lot, _COLD * lot, steps, clock.end, 1)
-        self._reseed()
-        anneal(shop, state, self._candidates, self._best, float(gain / (work or 1)), run)
+        if teams > 1 and np.isinf(self._instance.copies).all():
+            self._improve_by_parts(teams, clock)
+        else:
+            self._keep_the_best_of(threads, clock)
 
-    def _reseed(self) -> None:
-        seed_kernels(int(self._random.integers(2**31)))
+    def _keep_the_best_of(self, threads: int, clock: Clock) -> None:
+        states = [self._state, *(copy.deepcopy(self._state) for _ in range(threads - 1))]
+        run = self._run(_ENDLESS, clock)
+
+        def anneal_whole(share: tuple[State, int]) -> None:
+            self._anneal(share[0], self._machines, run, share[1], new_contents(self._instance))
+
+        side_by_side(anneal_whole, [(state, self._seed()) for state in states])
+        self._state = max(states, key=lambda state: state.figures[:, GAIN].sum())
+
+    def _improve_by_parts(self, teams: int, clock: Clock) -> None:
+        """The machines, and the pieces that are left, are dealt out anew for each stretch."""
+        state, whole, cooling = self._state, self._run(_ENDLESS, clock), clock.share(1)
+
+        def anneal_part(share: tuple[State, Ints, int]) -> None:
+            self._anneal(*share[:2], run, share[2], ends_at_best=progress > 0.9)
+
+        while not clock.expired:
+            progress = cooling.elapsed / cooling.length
+            temperature = whole.hot * (_COLD / _HOT) ** progress
+            end = Clock(min(_STRETCH_SECONDS, clock.remaining)).end
+            run = whole._replace(hot=temperature, cold=temperature, end=end)
+            owners = self._random.integers(teams, size=len(state.left))
+            parts = [part_of(state, state.left * (owners == team)) for team in range(teams)]
+            machines = np.array_split(self._random.permutation(self._machines), teams)
+            side_by_side(
+                anneal_part, [(*pair, self._seed()) for pair in zip(parts, machines, strict=True)]
+            )
+            state.left[:] = sum(part.left for part in parts)
+            state.holders[:] += sum(part.holders - state.holders for part in parts)
+
+    def _run(self, steps: int, clock: Clock) -> Run:
+        gain, lots = self._state.figures[:, GAIN].sum(), self._state.now.lot_counts.sum()
+        lot = float(gain / max(lots, 1) or self._shop.gains.max())
+        return Run(_HOT * lot, _COLD * lot, steps, clock.end, 1)
+
+    def _anneal(
+        self,
+        state: State,
+        machines: Ints,
+        run: Run,
+        seed: int,
+        best: Contents | None = None,
+        *,
+        ends_at_best: bool = True,
+    ) -> None:
+        gain, work = state.figures[:, GAIN].sum(), state.figures[:, WORK].sum()
+        seed_kernels(seed)
+        rate, best = float(gain / (work or 1)), best or self._best
+        anneal(self._shop, state, self._candidates, best, machines, rate, run, ends_at_best)
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**31))

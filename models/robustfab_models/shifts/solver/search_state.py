@@ -83,6 +83,15 @@ class State(NamedTuple):
     distances: Ints
 
 
+def part_of(state: State, left: Ints) -> State:
+    """For a thread that changes only its own machines, with only these of the pieces left.
+
+    What is kept by row is shared. No tool may be limited in copies.
+    """
+    own = ("holders", "touched", "extras", "extra_tools", "spent", "levels", "distances")
+    return state._replace(left=left, **{name: getattr(state, name).copy() for name in own})
+
+
 def rows_of(instance: Instance, runs: Ints) -> Ints:
     return runs + runs // instance.shifts + 1
 

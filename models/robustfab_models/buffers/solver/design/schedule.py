@@ -16,6 +16,7 @@ from robustfab_models.buffers.solver.simulation import samples
 from robustfab_models.buffers.solver.simulation.random_line import RandomLine, throughput_limit
 from robustfab_models.buffers.solver.simulation.samples import OutOfTimeError, Sample
 from robustfab_models.clock import Clock
+from robustfab_models.options import Options
 from robustfab_models.termination import Limit
 
 _LEAST_SECONDS = 0.25
@@ -23,11 +24,16 @@ _MOST_GROWTH = 64
 
 
 def play_round(
-    state: DesignState, line: RandomLine, ids: Sequence[str], goal: Goal, seed: int, clock: Clock
+    state: DesignState,
+    line: RandomLine,
+    ids: Sequence[str],
+    goal: Goal,
+    options: Options,
+    clock: Clock,
 ) -> None:
     size, began = state.next_pieces or samples.first_size(line), clock.elapsed
     own_clock = clock if state.rounds else Clock(max(clock.remaining, _LEAST_SECONDS))
-    fresh = Sample(line, seed, size, own_clock)
+    fresh = Sample(line, options.seed, size, own_clock, threads=options.threads)
     search = Round(fresh, goal, np.array(state.centre if state.rounds else line.smallest, float))
     try:
         design, curve = search.play(state.design)

@@ -14,6 +14,7 @@ from robustfab_models.buffers.solver.simulation import runs
 from robustfab_models.buffers.solver.simulation.draws import LANES, lives
 from robustfab_models.buffers.solver.simulation.random_line import RandomLine, in_the_long_run
 from robustfab_models.buffers.solver.simulation.samples import Sample
+from robustfab_models.optimisation.threads import side_by_side
 from robustfab_models.sizes import MOST_CELLS
 
 _FIRST_STEP = 0.3
@@ -35,16 +36,24 @@ def steer(sample: Sample, centre: Floats, *, by_days: bool) -> Floats:
         return centre
     cost = float(prices @ centre)
     length = len(line.arrivals) if by_days else _run_length(sample, centre)
-    passes = max(1, sample.size // (LANES * length))
+    passes = max(1, sample.size // (LANES * length * sample.threads))
     steps = min(passes, 2 * _STEPS)
     line = line if by_days else in_the_long_run(line)
-    sample.begin()
-    random, mean = np.random.default_rng([sample.seed, sample.size]), centre
-    for step in range(steps):
-        blocks = np.zeros(len(centre))
+    mean, threads = centre, sample.threads
+
+    def trace(part: int) -> Floats:
+        sample.begin(part)
+        random, blocks = (
+            np.random.default_rng([sample.seed, sample.size, part]),
+            np.zeros(len(centre)),
+        )
         for _ in range(min(passes // steps, 100)):
             design = np.floor(centre + random.random(len(centre))).astype(np.int64)
             blocks += _blocks(line, np.minimum(design, line.largest), length, sample.clock.end)
+        return blocks
+
+    for step in range(steps):
+        blocks = np.sum(side_by_side(trace, range(step * threads, (step + 1) * threads)), axis=0)
         if sample.clock.expired:
             break
         free = (centre > line.smallest) & (centre < line.largest)
@@ -60,7 +69,7 @@ def steer(sample: Sample, centre: Floats, *, by_days: bool) -> Floats:
 
 def _run_length(sample: Sample, centre: Floats) -> int:
     """Long enough for the buffers to fill a few times, and short enough for many steps."""
-    wanted = max(2 * (centre.sum() + len(centre)), sample.lane_length / _STEPS)
+    wanted = max(2 * (centre.sum() + len(centre)), sample.lane_length / _STEPS / sample.threads)
     return int(min(wanted, sample.lane_length, MOST_CELLS / (len(centre) + 1)))
 
 

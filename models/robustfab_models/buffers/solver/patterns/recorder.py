@@ -25,6 +25,10 @@ class Recorder:
     lower_is_open: bool = True
     upper_is_open: bool = True
 
+    @property
+    def is_open(self) -> bool:
+        return self.lower_is_open and self.upper_is_open
+
     def serves(self, design: Ints, pattern: Ints) -> bool:
         return makespan(self.line, pattern, design) <= self.line.limit
 
@@ -76,6 +80,32 @@ class Recorder:
         findings.cover = Witness(Row(), Row.of(design), cost_of(line, design), is_exact)
         findings.gained()
 
+    def absorb(self, other: Findings, before: Findings) -> None:
+        """Take what another thread has found, since both knew what `before` holds."""
+        findings = self.findings
+        findings.steps += other.steps - before.steps
+        findings.patterns_evaluated += other.patterns_evaluated - before.patterns_evaluated
+        findings.stalled_steps += max(other.stalled_steps - before.stalled_steps, 0)
+        findings.stalled_cells += max(other.stalled_cells - before.stalled_cells, 0)
+        if other.worst_makespan > findings.worst_makespan:
+            findings.worst_pattern = other.worst_pattern
+            findings.worst_makespan = other.worst_makespan
+        assert other.cover is not None
+        for row in other.hard_patterns[len(before.hard_patterns) :]:
+            self.cover(row.array, other.cover.design.array)
+        for witness in filter(None, (other.lower, other.upper)):
+            if witness not in (before.lower, before.upper):
+                self.enter(witness, as_lower=True, as_upper=True)
+        if findings.upper == other.upper:
+            findings.elite = other.elite or findings.elite
+        if other.ceiling is not None and other.ceiling != before.ceiling:
+            self._lower_ceiling(other.ceiling)
+
+    def _lower_ceiling(self, design: Row) -> None:
+        known = self.findings.ceiling
+        if known is None or cost_of(self.line, design.array) < cost_of(self.line, known.array):
+            self.findings.ceiling = design
+
     def test_cover(self) -> Ints | None:
         """Prove the cover if its worst case allows. Or else return a pattern that may break it."""
         findings, line = self.findings, self.line
@@ -88,8 +118,7 @@ class Recorder:
             bound = 0.0 if (design >= line.largest).all() else math.inf
         if bound > line.limit:
             return suspect
-        if findings.ceiling is None or findings.cover.cost < cost_of(line, findings.ceiling.array):
-            findings.ceiling = findings.cover.design
+        self._lower_ceiling(findings.cover.design)
         self.meet_ceiling()
         return None
 

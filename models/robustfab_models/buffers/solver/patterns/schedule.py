@@ -12,11 +12,13 @@ from robustfab_models.buffers.problem import (
 )
 from robustfab_models.buffers.solver.allocation import programs
 from robustfab_models.buffers.solver.allocation.formulation import row_count
+from robustfab_models.buffers.solver.instance import Instance, with_own_scratch
 from robustfab_models.buffers.solver.patterns import enumeration, first_round, published
-from robustfab_models.buffers.solver.patterns.findings import Row, Witness
+from robustfab_models.buffers.solver.patterns.findings import Findings, Row, Witness
 from robustfab_models.buffers.solver.patterns.recorder import Recorder
 from robustfab_models.buffers.solver.patterns.rounds import Rounds
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.threads import side_by_side
 from robustfab_models.termination import Limit
 from robustfab_models.tolerance import TOLERANCE
 
@@ -43,8 +45,11 @@ _STALL_CELLS = 6_000_000_000
 
 
 class Schedule:
-    def __init__(self, recorder: Recorder, search: BoundsSearch, seed: int) -> None:
+    def __init__(
+        self, recorder: Recorder, search: BoundsSearch, seed: int, threads: int = 1
+    ) -> None:
         self._recorder, self._search, self._seed = recorder, search, seed
+        self._threads = threads
         self._findings = recorder.findings
 
     @cached_property
@@ -53,11 +58,14 @@ class Schedule:
 
     def play_round(self) -> None:
         findings = self._findings
-        random = np.random.default_rng([self._seed, findings.rounds])
-        seed_kernels(int(random.integers(2**31)))
         if findings.ceiling is None:
             first_round.find_ceiling(self._recorder)
-        self._play(findings.rounds, random)
+        # The first rounds, and the published methods, each depend on the one before.
+        in_turn = findings.upper is None or findings.rounds in (0, _MILP_ROUND)
+        if self._threads == 1 or in_turn or not self._recorder.is_open:
+            self._play(findings.rounds)
+        else:
+            self._play_side_by_side()
         self._recorder.meet_ceiling()
         findings.rounds += 1
         findings.limit = findings.limit or self._limit_reached()
@@ -65,8 +73,29 @@ class Schedule:
         if findings.finished:
             self._close()
 
-    def _play(self, number: int, random: np.random.Generator) -> None:
+    def _play_side_by_side(self) -> None:
+        """Each thread plays the round with a seed and findings of its own."""
+        recorder, search, before = self._recorder, self._search, replace(self._findings)
+        if search.max_iterations is not None:
+            share = -(-(search.max_iterations - before.steps) // self._threads)
+            search = replace(search, max_iterations=before.steps + share)
+
+        def play(thread: int) -> Findings:
+            own = replace(recorder, line=self._lines[thread], findings=replace(before))
+            Schedule(own, search, self._seed + (thread << 32))._play(before.rounds)
+            return own.findings
+
+        for findings in side_by_side(play, range(self._threads)):
+            recorder.absorb(findings, before)
+
+    @cached_property
+    def _lines(self) -> list[Instance]:
+        return [with_own_scratch(self._recorder.line) for _ in range(self._threads)]
+
+    def _play(self, number: int) -> None:
         recorder, findings = self._recorder, self._findings
+        random = np.random.default_rng([self._seed, number])
+        seed_kernels(int(random.integers(2**31)))
         lower_is_open = recorder.lower_is_open and not findings.lower_proven
         if number == 0:
             self._open()

@@ -15,6 +15,7 @@ from robustfab_models.buffers.solver.simulation import random_line, runs
 from robustfab_models.buffers.solver.simulation.draws import LANES, lives
 from robustfab_models.buffers.solver.simulation.random_line import RandomLine
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.threads import side_by_side
 from robustfab_models.tolerance import stretched
 from robustfab_models.uncertainty.confidence import wilson_interval
 
@@ -73,6 +74,7 @@ class Sample:
     size: int
     clock: Clock
     purpose: int = 0
+    threads: int = 1
 
     @property
     def lane_length(self) -> int:
@@ -87,25 +89,46 @@ class Sample:
     @property
     def days(self) -> int:
         days = min(self.size // len(self.line.arrivals), _MOST_DAYS)
-        return LANES * (1 + days // LANES)
+        return LANES * self.threads * (1 + days // (LANES * self.threads))
 
-    def begin(self) -> None:
-        entropy = np.random.SeedSequence([self.seed, self.size, self.purpose])
+    def begin(self, part: int = 0) -> None:
+        entropy = np.random.SeedSequence([self.seed, self.size, self.purpose, part])
         seed_kernels(int(entropy.generate_state(1)[0]))
 
     def paces(self, designs: Ints) -> Floats:
         """[design, lane]: the time between two pieces, after a warm-up."""
-        return np.concatenate([self._run(runs.new_lanes(group)) for group in _groups(designs)])
+
+        def run(share: tuple[Ints, int]) -> Floats:
+            groups = _groups(share[0])
+            return np.concatenate(
+                [self._run(runs.new_lanes(one), share[1], parts) for one in groups]
+            )
+
+        # Threads share a lane if each part is long enough to settle in, and else the designs.
+        is_long = self.lane_length >= 8 * self.threads * max(
+            _settling(self.line), len(self.line.times)
+        )
+        parts = self.threads if is_long else 1
+        if is_long:
+            return np.asarray(
+                np.mean(side_by_side(run, [(designs, n) for n in range(parts)]), axis=0)
+            )
+        shares = np.array_split(designs, min(self.threads, len(designs)))
+        return np.concatenate(side_by_side(run, [(share, 0) for share in shares]))
 
     def makespans(self, designs: Ints) -> Floats:
         """[design, day]."""
-        parts = []
-        for group in _groups(np.minimum(designs, len(self.line.arrivals))):
-            self.begin()
-            parts.append(np.empty((len(group), self.days)))
-            if not runs.run_days(self.line, runs.new_lanes(group), parts[-1], self.clock.end):
-                raise OutOfTimeError
-        return np.concatenate(parts)
+
+        def run(part: int) -> Floats:
+            found = []
+            for group in _groups(np.minimum(designs, len(self.line.arrivals))):
+                self.begin(part)
+                found.append(np.empty((len(group), self.days // self.threads)))
+                if not runs.run_days(self.line, runs.new_lanes(group), found[-1], self.clock.end):
+                    raise OutOfTimeError
+            return np.concatenate(found)
+
+        return np.hstack(side_by_side(run, range(self.threads)))
 
     def measure(self, designs: Ints, target_makespan: float | None = None) -> list[BufferDesign]:
         throughputs = [self._throughput(paces) for paces in self.paces(designs)]
@@ -130,9 +153,10 @@ class Sample:
         rows = np.column_stack((working, failed, blocked, idle - blocked)).tolist()
         return tuple(MachineShares(name, *row) for name, row in zip(ids, rows, strict=True))
 
-    def _run(self, lanes: runs.Lanes) -> Floats:
-        self.begin()
-        line, length = random_line.in_the_long_run(self.line), self.lane_length
+    def _run(self, lanes: runs.Lanes, part: int = 0, parts: int = 1) -> Floats:
+        self.begin(part)
+        line, turn = random_line.in_the_long_run(self.line), len(self.line.times)
+        length = -(-self.lane_length // (parts * turn)) * turn
         warm_up = max(length // 8, min(_settling(line), length))
         left, marks = lives(line), []
         for first, last in ((0, warm_up), (warm_up, warm_up + length)):

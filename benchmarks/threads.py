@@ -1,0 +1,68 @@
+"""How soon two threads reach what one thread has at its time limit."""
+
+import math
+from collections.abc import Iterator
+from statistics import geometric_mean
+
+from benchmarks import instances, shops
+from benchmarks.bench import Bench, table, timed
+from robustfab.v1.batching_pb2 import SelectBatchRequest
+from robustfab.v1.buffers_pb2 import DesignBuffersRequest, FindBufferBoundsRequest
+from robustfab.v1.loading_pb2 import PlanLoadingRequest
+from tests.cases import case
+
+SECONDS = 2
+SEEDS = 3
+SHARES = (0.25, 0.35, 0.5, 0.65, 0.8, 1)
+
+
+def run(bench: Bench) -> None:
+    ratios: list[float] = []
+
+    def row(name, call, request, sign) -> list[object]:
+        own = [_ratio(call, request, sign, seed) for seed in range(SEEDS)]
+        ratios.extend(own)
+        return [name, ", ".join(f"{one:.2f}" for one in own), f"{geometric_mean(own):.2f}"]
+
+    columns = ["Request", "By seed", "Geometric mean"]
+    table("Two threads' time over one's", columns, (row(*one) for one in _requests(bench)))
+    print(f"\nOver all: {geometric_mean(ratios):.2f}.")
+
+
+def _requests(bench: Bench) -> Iterator[tuple]:
+    client = bench.client
+    yield "batch, 1,500 x 200", client.select_batch, instances.batching(1500, 200, bench.seed), 1
+    yield "batch_500x100", client.select_batch, case("batch_500x100", SelectBatchRequest), 1
+    for name in ("loading_40x40", "loading_100x80"):
+        yield name, client.plan_loading, case(name, PlanLoadingRequest), 1
+    for size in ((220, 6, 15), (2000, 30, 21)):
+        request = shops.shop(*size, bench.seed)
+        yield "shifts, {:,} x {} x {}".format(*size), client.plan_shifts, request, 1
+    budget = {"by_machine": [10, 10, 22, 10]}
+    request = case("line_balanced", FindBufferBoundsRequest, failures=budget)
+    yield "line_balanced, g = 22", client.find_buffer_bounds, request, 1
+    request = case("line_unreliable_20", DesignBuffersRequest)
+    yield "line_unreliable_20", client.design_buffers, request, -1
+
+
+def _ratio(call, request, sign: int, seed: int) -> float:
+    """Each side's time is that of the shortest limit tried with which it gets there.
+
+    Two threads that do not get there within the whole limit count as taking 1.5 times as long.
+    """
+
+    def solve(threads: int, share: float) -> tuple[float, float]:
+        request.options.seed, request.options.threads = seed, threads
+        request.options.time_limit.FromMilliseconds(round(1000 * share * SECONDS))
+        reply, seconds = timed(lambda: call(request))
+        ending = reply.termination
+        assert threads == 1 or ending.threads == threads, "the server has no idle core"
+        return sign * ending.objective if ending.HasField("objective") else -math.inf, seconds
+
+    goal, whole = solve(1, 1)
+
+    def soonest(threads: int, shares, otherwise: float) -> float:
+        tries = (solve(threads, share) for share in shares)
+        return next((seconds for value, seconds in tries if value >= goal), otherwise)
+
+    return soonest(2, SHARES, 1.5 * whole) / soonest(1, SHARES[:-1], whole)
