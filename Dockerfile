@@ -42,7 +42,8 @@ ENV ROBUSTFAB_LISTEN=0.0.0.0:50051 \
     ROBUSTFAB_DATA_DIR=/var/lib/robustfab
 USER 10001:10001
 VOLUME /var/lib/robustfab
-EXPOSE 50051 9464
+# HTTP is off until ROBUSTFAB_HTTP_LISTEN is set, as to 0.0.0.0:8080.
+EXPOSE 50051 8080 9464
 # The check sees variables but not the server's flags: move the metrics port by its variable.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
     CMD ["robustfab-server", "--check-health"]

@@ -18,6 +18,7 @@ from tests import batching_oracle, loading_oracle
 
 # RSOME has no time limit, and beyond this it only ever runs into ours.
 _MOST_OPERATIONS_FOR_RSOME = 400
+_PEERS = ("CBC", "HiGHS", "CP-SAT", "RSOME")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def compare(bench: Bench, title: str, cases: Iterable[Case]) -> None:
             name: _checked(case.request, peers.run(peer, case.request, bench.peer_seconds))
             for name, peer in theirs.items()
         }
-        relaxed = peers.run(peers.linear_program, case.request, 60)
+        results["CP-SAT"] = _checked(case.request, peers.cpsat(case.request, bench.peer_seconds))
         best = max((r.objective for r in results.values() if r.objective is not None), default=None)
         for limit, own in zip(case.limits, ours, strict=True):
             assert best is None or own.bound >= best - 1e-6 * abs(best), "our bound is false"
@@ -57,16 +58,12 @@ def compare(bench: Bench, title: str, cases: Iterable[Case]) -> None:
                 case.name if first else "",
                 f"{limit:g} s",
                 _cell(own),
-                *(
-                    _cell(results[n]) if first and n in results else ""
-                    for n in ("CBC", "HiGHS", "RSOME")
-                ),
-                _figure(relaxed.objective if relaxed.proven else None) if first else "",
+                *(_cell(results[n]) if first and n in results else "" for n in _PEERS),
                 f"{own.objective / best:.3f}" if best and best > 0 else "-",
                 f"{min(ratios.values()):,.1f}" if ratios else "-",
             ]
 
-    columns = ["Request", "Limit", "robustfab", "CBC", "HiGHS", "RSOME", "LP", "Value", "Speed"]
+    columns = ["Request", "Limit", "robustfab", *_PEERS, "Value", "Speed"]
     table(title, columns, (row for case in cases for row in rows(case)))
     if means := [f"{n} {geometric_mean(r):,.1f}" for n, r in speedups.items() if len(r) > 1]:
         print(f"\nTimes faster where both have a proof (geometric mean): {', '.join(means)}.")

@@ -1,10 +1,13 @@
-"""The alternatives to robustfab, each on one thread, with its defaults, in a process of its own."""
+"""The alternatives to robustfab, each in a process of its own. All but CP-SAT get one thread."""
 
+import json
 import multiprocessing
 import os
+import subprocess
 import time
 from collections import defaultdict
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -44,6 +47,23 @@ def run(peer, request, seconds) -> Result:
     finally:
         process.kill()
         process.join()
+
+
+def cpsat(request, seconds) -> Result:
+    """With all cores."""
+    model, here = _textbook(request), Path(__file__).parent
+    try:
+        done = subprocess.run(
+            [here.parent / ".venv-ortools/bin/python", "-P", here / "cpsat.py"],
+            input=json.dumps([model.columns, model.rows, seconds]).encode(),
+            capture_output=True,
+            check=True,
+            timeout=seconds + _GRACE,
+        )
+    except subprocess.TimeoutExpired:
+        return Result(seconds=seconds)
+    *found, used, megabytes = json.loads(done.stdout.splitlines()[-1])
+    return Result(*_stated(model, *found), used, megabytes)
 
 
 def _work(peer, is_batching, data, seconds, sender):
@@ -90,7 +110,7 @@ def cbc():
     return solve
 
 
-def highs(relaxed=False, **settings):
+def highs(**settings):
     import highspy
 
     def solve(request, seconds):
@@ -102,7 +122,7 @@ def highs(relaxed=False, **settings):
         columns = np.arange(len(gains))
         solver.addVars(len(gains), lowers, uppers)
         solver.changeColsCost(len(gains), columns, gains)
-        solver.changeColsIntegrality(len(gains), columns, integers & (not relaxed))
+        solver.changeColsIntegrality(len(gains), columns, integers)
         for row, most in model.rows:
             solver.addRow(-highspy.kHighsInf, most, len(row), list(row), list(row.values()))
         solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -115,10 +135,6 @@ def highs(relaxed=False, **settings):
         return _stated(model, values, info.objective_function_value, info.mip_dual_bound, proven)
 
     return solve
-
-
-def linear_program():
-    return highs(relaxed=True)
 
 
 def rsome():

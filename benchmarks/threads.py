@@ -13,7 +13,7 @@ from tests.cases import case
 
 SECONDS = 2
 SEEDS = 3
-SHARES = (0.25, 0.35, 0.5, 0.65, 0.8, 1)
+SHARES = (0.06, 0.12, 0.25, 0.35, 0.5, 0.65, 0.8, 1)
 
 
 def run(bench: Bench) -> None:

@@ -54,11 +54,21 @@ groups:
         annotations:
           summary: "Over 5% of {{ $labels.method }} calls are refused for want of room."
 
-      # The default time limit is 10 s. A watch lasts as long as its job.
+      - alert: RobustfabHttpFailing
+        expr: |
+          sum(rate(robustfab_protocol_calls_total{protocol="http", code!="OK"}[15m]))
+            / sum(rate(robustfab_protocol_calls_total{protocol="http"}[15m])) > 0.5
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Over half of the calls over HTTP fail."
+
+      # The default time limit is 10 s. A watch lasts as long as its job, and a fit as its log needs.
       - alert: RobustfabSlowCalls
         expr: |
           histogram_quantile(0.95, sum by (method, le) (
-            rate(robustfab_call_duration_seconds_bucket{method!="WatchJob"}[5m])
+            rate(robustfab_call_duration_seconds_bucket{method!~"WatchJob|FitHistory"}[5m])
           )) > 15
         for: 10m
         labels:
@@ -66,9 +76,10 @@ groups:
         annotations:
           summary: "Over 5% of {{ $labels.method }} calls take more than 15 s."
 
+      # Shifts and buffer bounds have loose bounds however long they run.
       - alert: RobustfabWideGaps
         expr: |
-          sum by (method) (increase(robustfab_solve_gap_bucket{le="0.1"}[1h]))
+          sum by (method) (increase(robustfab_solve_gap_bucket{le="0.1", method!~"PlanShifts|.*BufferBounds"}[1h]))
             / sum by (method) (increase(robustfab_solve_gap_count[1h])) < 0.75
           and sum by (method) (increase(robustfab_solve_gap_count[1h])) >= 10
         for: 15m

@@ -211,3 +211,21 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: Fewer servers share the job store than Prometheus has targets.}
+
+  - name: Calls over HTTP begin to fail, while gRPC's go well
+    interval: 1m
+    input_series:
+      - series: robustfab_protocol_calls_total{protocol="grpc", code="OK"}
+        values: 0+100x70
+      - series: robustfab_protocol_calls_total{protocol="http", code="OK"}
+        values: 0+1x30 30x40
+      - series: robustfab_protocol_calls_total{protocol="http", code="UNAUTHENTICATED"}
+        values: 0x30 1+1x40
+    alert_rule_test:
+      - eval_time: 30m
+        alertname: RobustfabHttpFailing
+      - eval_time: 70m
+        alertname: RobustfabHttpFailing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Over half of the calls over HTTP fail.}

@@ -13,10 +13,13 @@ x-server: &server
   restart: unless-stopped
   # Longer than the 25 s that a server gives its calls in progress.
   stop_grace_period: 35s
+  read_only: true
+  tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   env_file: secrets/server.env
   environment:
+    ROBUSTFAB_HTTP_LISTEN: 0.0.0.0:8080
     ROBUSTFAB_TLS_CERT: /run/secrets/server.crt
     ROBUSTFAB_TLS_KEY: /run/secrets/server.key
     ROBUSTFAB_TOKENS_FILE: /run/secrets/tokens
@@ -31,11 +34,11 @@ x-server: &server
 services:
   server-1:
     <<: *server
-    ports: ["${PUBLISH_ON:-127.0.0.1}:50051:50051"]
+    ports: ["${PUBLISH_ON:-127.0.0.1}:50051:50051", "${PUBLISH_ON:-127.0.0.1}:8081:8080"]
 
   server-2:
     <<: *server
-    ports: ["${PUBLISH_ON:-127.0.0.1}:50052:50051"]
+    ports: ["${PUBLISH_ON:-127.0.0.1}:50052:50051", "${PUBLISH_ON:-127.0.0.1}:8082:8080"]
 
   postgres:
     image: postgres:16

@@ -7,7 +7,9 @@ from tests.servers import Server, run
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """A server shared by the tests that do it no harm."""
-    with Server(tmp_path_factory.mktemp("shared"), "--workers", 1, "--job-workers", 1) as server:
+    with Server(
+        tmp_path_factory.mktemp("shared"), "--workers", 1, "--job-workers", 1, http=True
+    ) as server:
         yield server
 
 

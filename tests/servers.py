@@ -28,10 +28,11 @@ def eventually(condition, seconds=60):
 
 
 class Server:
-    def __init__(self, folder, *flags, listen="127.0.0.1:0", **environment):
+    def __init__(self, folder, *flags, listen="127.0.0.1:0", http=False, **environment):
         folder.mkdir(parents=True, exist_ok=True)
         self.log = folder / f"server-{time.monotonic_ns()}.log"
         command = [BIN / "robustfab-server", "--listen", listen, "--metrics-listen", "127.0.0.1:0"]
+        command += ["--http-listen", "127.0.0.1:0"] * http
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*command, *map(str, flags)],
@@ -49,6 +50,7 @@ class Server:
             raise
         ready = self.lines("ready")[0]
         self.address, self.metrics_address = ready["address"], ready["metrics"]
+        self.http_address = ready.get("http")
         return self
 
     def __exit__(self, *_):

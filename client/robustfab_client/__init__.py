@@ -1,5 +1,6 @@
 """The Python client of robustfab. Requests and replies are the messages in `robustfab.v1`."""
 
+from robustfab_client.async_client import AsyncClient
 from robustfab_client.client import Client
 from robustfab_client.connection import Tls
 from robustfab_client.errors import (
@@ -19,6 +20,7 @@ from robustfab_client.local import local_server
 __all__ = [
     "AccessError",
     "AlreadyExistsError",
+    "AsyncClient",
     "BusyError",
     "Client",
     "DeadlineExceededError",

@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
@@ -19,6 +18,7 @@ from robustfab_client.history import commands as history
 from robustfab_client.jobs import commands as jobs
 from robustfab_client.loading import commands as loading
 from robustfab_client.shifts import commands as shifts
+from robustfab_client.version import VERSION
 
 app = typer.Typer(
     cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -27,7 +27,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"robustfab {metadata.version('robustfab')}")
+        print(f"robustfab {VERSION}")
         raise typer.Exit
 
 

@@ -1,10 +1,14 @@
-"""One typed method for each RPC."""
+"""One typed method for each RPC.
 
+Each returns what its transport does, untouched, so that `AsyncClient` can have the same methods.
+"""
+
+import operator
 import uuid
-from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, Self
+from typing import Any, ClassVar, Self, TypeVar, cast
 
+import grpc
 from google.protobuf.message import Message
 
 from robustfab.v1 import (
@@ -21,27 +25,24 @@ from robustfab.v1 import (
     shifts_pb2,
     shifts_pb2_grpc,
 )
-from robustfab_client.connection import Connection, Reply, Tls
-from robustfab_client.errors import NotFoundError
+from robustfab_client.connection import Route, Tls
+from robustfab_client.transports import Asynchronous, Blocking, Rpc
+
+Reply = TypeVar("Reply")
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
-_DEFAULT_TIME_LIMIT = 10.0
-_LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
+DEFAULT_TIME_LIMIT = 10.0
+LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
 # What a deadline allows beyond the time limit, for queueing and further attempts.
 _PATIENCE = 30.0
+_JOB = operator.attrgetter("job")
 
 
-class Client:
-    """Talks to one server. It may be shared between threads.
+class Stubs:
+    """What both clients hold. They differ in their transport alone."""
 
-    A method's `timeout` is its deadline in seconds. By default that is the request's time limit
-    and 30 s more. Within it, a call is made up to `attempts` times if the server is unavailable
-    or busy. Every failure is a `RobustfabError`.
-
-    A token goes beyond loopback only over TLS, unless you `allow_insecure`. An operator's token may
-    name a job's `owner`.
-    """
+    _TRANSPORT: ClassVar[type[Blocking | Asynchronous]]
 
     def __init__(
         self,
@@ -52,14 +53,48 @@ class Client:
         tls: Tls | None = None,
         allow_insecure: bool = False,
     ) -> None:
-        self._connection = Connection(address, attempts, token, tls, allow_insecure)
-        channel = self._connection.channel
+        self._transport: Any = self._TRANSPORT(Route(address, attempts, token, tls, allow_insecure))
+        channel: grpc.Channel = self._transport.channel
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
         self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
         self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
         self._shifts = shifts_pb2_grpc.ShiftServiceStub(channel)
         self._history = history_pb2_grpc.HistoryServiceStub(channel)
         self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
+
+    def _solve(self, method: Callable[..., Reply], request: Any, timeout: float | None) -> Reply:
+        if timeout is None:
+            limit = request.options.time_limit.ToNanoseconds() / 1e9
+            timeout = _PATIENCE + (
+                min(limit, LONGEST_TIME_LIMIT) if limit > 0 else DEFAULT_TIME_LIMIT
+            )
+        reply: Reply = self._call(method, request, timeout)
+        return reply
+
+    def _job(self, method: Callable[..., Any], request: Message, timeout: float) -> jobs_pb2.Job:
+        job: jobs_pb2.Job = self._call(method, request, timeout, _JOB)
+        return job
+
+    def _watch(self, job_id: str, owner: str | None, timeout: float | None) -> Rpc:
+        request = jobs_pb2.WatchJobRequest(job_id=job_id, owner=owner)
+        return Rpc(self._jobs.WatchJob, request, timeout, _JOB)
+
+    def _call(self, *rpc: Any) -> Any:
+        return self._transport.call(Rpc(*rpc))
+
+
+class Client(Stubs):
+    """Talks to one server. It may be shared between threads.
+
+    A method's `timeout` is its deadline in seconds. By default that is the request's time limit
+    and 30 s more. Within it, a call is made up to `attempts` times if the server is unavailable
+    or busy. Every failure is a `RobustfabError`.
+
+    A token goes beyond loopback only over TLS, unless you `allow_insecure`. An operator's token may
+    name a job's `owner`.
+    """
+
+    _TRANSPORT = Blocking
 
     def __enter__(self) -> Self:
         return self
@@ -68,7 +103,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._connection.channel.close()
+        self._transport.channel.close()
 
     def select_batch(
         self, request: batching_pb2.SelectBatchRequest, *, timeout: float | None = None
@@ -167,7 +202,7 @@ class Client:
         submission = _as_submission(request)
         # With an id, a second attempt cannot make a second job.
         submission.job_id = job_id or submission.job_id or str(uuid.uuid4())
-        return self._connection.call(self._jobs.SubmitJob, submission, timeout).job
+        return self._job(self._jobs.SubmitJob, submission, timeout)
 
     def get_job(
         self,
@@ -180,7 +215,7 @@ class Client:
         request = jobs_pb2.GetJobRequest(
             job_id=job_id, owner=owner, with_submission=with_submission
         )
-        return self._connection.call(self._jobs.GetJob, request, timeout).job
+        return self._job(self._jobs.GetJob, request, timeout)
 
     def watch_job(
         self,
@@ -191,9 +226,10 @@ class Client:
         outage: float = 300.0,
     ) -> Iterator[jobs_pb2.Job]:
         """The job at each change, until it ends. The server may be away for `outage` seconds."""
-        request = jobs_pb2.WatchJobRequest(job_id=job_id, owner=owner)
-        for reply in self._connection.stream(self._jobs.WatchJob, request, timeout, outage):
-            yield reply.job
+        jobs: Iterator[jobs_pb2.Job] = self._transport.stream(
+            self._watch(job_id, owner, timeout), outage
+        )
+        return jobs
 
     def wait_for_job(
         self,
@@ -204,9 +240,8 @@ class Client:
         outage: float = 300.0,
     ) -> jobs_pb2.Job:
         """The job once it has ended, in whichever way."""
-        return deque(self.watch_job(job_id, owner=owner, timeout=timeout, outage=outage), maxlen=1)[
-            0
-        ]
+        job: jobs_pb2.Job = self._transport.last(self._watch(job_id, owner, timeout), outage)
+        return job
 
     def list_jobs(
         self,
@@ -217,47 +252,29 @@ class Client:
     ) -> Iterator[jobs_pb2.Job]:
         """All jobs, newest first and without their results. The timeout is for each page."""
         request = jobs_pb2.ListJobsRequest(state=state, owner=owner)
-        while True:
-            page = self._connection.call(self._jobs.ListJobs, request, timeout)
-            yield from page.jobs
-            if not page.next_page_token:
-                return
+
+        def turn(page: jobs_pb2.ListJobsResponse) -> bool:
             request.page_token = page.next_page_token
+            return not page.next_page_token
+
+        rpc = Rpc(self._jobs.ListJobs, request, timeout)
+        jobs: Iterator[jobs_pb2.Job] = self._transport.pages(rpc, turn)
+        return jobs
 
     def cancel_job(
         self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
     ) -> jobs_pb2.Job:
         """Stop a job. It keeps its best result so far."""
         request = jobs_pb2.CancelJobRequest(job_id=job_id, owner=owner)
-        return self._connection.call(self._jobs.CancelJob, request, timeout).job
+        return self._job(self._jobs.CancelJob, request, timeout)
 
     def delete_job(
         self, job_id: str, *, owner: str | None = None, timeout: float = _PATIENCE
     ) -> None:
         """Forget a job that has ended."""
-        attempts = 0
-
-        def delete(request: jobs_pb2.DeleteJobRequest, **settings: Any) -> None:
-            nonlocal attempts
-            attempts += 1
-            self._jobs.DeleteJob(request, **settings)
-
-        try:
-            self._connection.call(
-                delete, jobs_pb2.DeleteJobRequest(job_id=job_id, owner=owner), timeout
-            )
-        except NotFoundError:
-            # An earlier attempt may have succeeded, and lost only its reply.
-            if attempts == 1:
-                raise
-
-    def _solve(self, method: Callable[..., Reply], request: Any, timeout: float | None) -> Reply:
-        if timeout is None:
-            limit = request.options.time_limit.ToNanoseconds() / 1e9
-            timeout = _PATIENCE + (
-                min(limit, _LONGEST_TIME_LIMIT) if limit > 0 else _DEFAULT_TIME_LIMIT
-            )
-        return self._connection.call(method, request, timeout)
+        request = jobs_pb2.DeleteJobRequest(job_id=job_id, owner=owner)
+        gone = grpc.StatusCode.NOT_FOUND
+        return cast(None, self._call(self._jobs.DeleteJob, request, timeout, lambda _: None, gone))
 
 
 def _as_submission(request: Message) -> jobs_pb2.SubmitJobRequest:

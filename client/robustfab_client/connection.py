@@ -1,21 +1,18 @@
-"""A channel to a server, and calls over it with a deadline and retries."""
+"""The way to a server, and the rules for deadlines and retries. Both clients follow them."""
 
 import ipaddress
 import math
 import random
 import re
 import time
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import grpc
 from google.protobuf.message import Message
 
 from robustfab_client.errors import InvalidRequestError, RobustfabError, translated
-
-Reply = TypeVar("Reply")
 
 _MESSAGE_BYTES = 64 * 2**20
 _FIRST_PAUSE = 0.2
@@ -32,7 +29,9 @@ class Tls:
     key: Path | str | None = None
 
 
-class Connection:
+class Route:
+    """How to reach a server, and when to try again. It makes no calls itself."""
+
     def __init__(
         self, address: str, attempts: int, token: str | None, tls: Tls | None, allow_insecure: bool
     ) -> None:
@@ -42,10 +41,11 @@ class Connection:
             raise ValueError("a token has only printable ASCII characters, and no spaces")
         if token and not (tls or allow_insecure or _is_loopback(address)):
             raise ValueError(f"a token would travel to {address} in the clear: use TLS")
-        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self.metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self.address = address
-        self._attempts = attempts
-        options = [
+        self.attempts = attempts
+        self._tls = tls and _credentials(tls)
+        self._options = [
             ("grpc.max_receive_message_length", -1),
             ("grpc.keepalive_time_ms", 20_000),
             ("grpc.http2.max_pings_without_data", 0),
@@ -56,58 +56,53 @@ class Connection:
             # http_proxy would capture even 127.0.0.1.
             ("grpc.enable_http_proxy", int(not _is_loopback(address))),
         ]
-        self.channel = (
-            grpc.secure_channel(address, _credentials(tls), options)
-            if tls
-            else grpc.insecure_channel(address, options)
-        )
 
-    def call(self, method: Callable[..., Reply], request: Message, timeout: float) -> Reply:
-        """Call a method that is safe to repeat. The timeout covers all attempts."""
+    def channel(self, library: Any) -> Any:
+        """From `grpc`, or from `grpc.aio`."""
+        if self._tls:
+            return library.secure_channel(self.address, self._tls, self._options)
+        return library.insecure_channel(self.address, self._options)
+
+
+class Attempts:
+    """Those of a call that is safe to repeat. The timeout covers them all."""
+
+    def __init__(self, route: Route, request: Message, timeout: float | None) -> None:
         if (size := request.ByteSize()) > _MESSAGE_BYTES:
             message = f"the request has {size:,} bytes; the limit is {_MESSAGE_BYTES:,}"
             raise InvalidRequestError(message, grpc.StatusCode.INVALID_ARGUMENT, "TOO_LARGE")
-        deadline = time.monotonic() + timeout
-        attempt = 1
-        while True:
-            try:
-                return method(request, timeout=_seconds_until(deadline), metadata=self._metadata)
-            except grpc.RpcError as failure:
-                error = translated(failure, self.address)
-            pause = _pause_after(error, attempt)
-            if pause is None or attempt == self._attempts or time.monotonic() + pause > deadline:
-                raise error
-            time.sleep(pause)
-            attempt += 1
+        self._route, self.number = route, 1
+        self._deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self._lost_at: float | None = None
 
-    def stream(
-        self, method: Callable[..., Any], request: Message, timeout: float | None, outage: float
-    ) -> Iterator[Any]:
-        """Follow a stream that is safe to reopen, through any outage no longer than this."""
-        deadline = math.inf if timeout is None else time.monotonic() + timeout
-        attempt, lost_at = 1, None
-        while True:
-            replies = method(request, timeout=_seconds_until(deadline), metadata=self._metadata)
-            try:
-                for reply in replies:
-                    attempt, lost_at = 1, None
-                    yield reply
-                return
-            except grpc.RpcError as failure:
-                error = translated(failure, self.address)
-            finally:
-                replies.cancel()
-            # A server that shuts down cancels its streams.
-            pause = (
-                _FIRST_PAUSE
-                if error.code == grpc.StatusCode.CANCELLED
-                else _pause_after(error, attempt)
-            )
-            lost_at = lost_at or time.monotonic()
-            if pause is None or time.monotonic() - lost_at > outage:
-                raise error
-            time.sleep(min(pause, 1.0))
-            attempt += 1
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"timeout": _seconds_until(self._deadline), "metadata": self._route.metadata}
+
+    def pause_after(self, failure: grpc.RpcError) -> float:
+        """The seconds until the next attempt. Raises the error if there is to be none."""
+        error = translated(failure, self._route.address)
+        pause = _pause_after(error, self.number)
+        is_last = self.number == self._route.attempts
+        if pause is None or is_last or time.monotonic() + pause > self._deadline:
+            raise error from None
+        self.number += 1
+        return pause
+
+    def heard(self) -> None:
+        self.number, self._lost_at = 1, None
+
+    def pause_in_stream(self, failure: grpc.RpcError, outage: float) -> float:
+        """A stream is reopened through any outage no longer than this."""
+        error = translated(failure, self._route.address)
+        # A server that shuts down cancels its streams.
+        is_cancelled = error.code == grpc.StatusCode.CANCELLED
+        pause = _FIRST_PAUSE if is_cancelled else _pause_after(error, self.number)
+        self._lost_at = self._lost_at or time.monotonic()
+        if pause is None or time.monotonic() - self._lost_at > outage:
+            raise error from None
+        self.number += 1
+        return min(pause, 1.0)
 
 
 def _seconds_until(deadline: float) -> float | None:

@@ -1,6 +1,7 @@
 """A private server, as a child process on loopback."""
 
 import contextlib
+import importlib.util
 import os
 import subprocess
 import sys
@@ -10,6 +11,12 @@ from collections.abc import Callable, Iterator
 import grpc
 
 from robustfab_client.errors import UnavailableError
+
+_NO_SERVER = (
+    "only the client is installed, so there is no server to start. Name a running one with "
+    "--server HOST:PORT or ROBUSTFAB_SERVER. To get one, install the whole of robustfab with "
+    "`pip install .` at the top of its repository, or run its container image"
+)
 
 
 def local_server() -> contextlib.AbstractContextManager[str]:
@@ -25,6 +32,8 @@ def server_for(
 
     `tell` hears what it is compiling.
     """
+    if not importlib.util.find_spec("robustfab_service"):
+        raise UnavailableError(_NO_SERVER, grpc.StatusCode.UNAVAILABLE)
     # -P keeps a stray file in the working folder from standing in for a module.
     command = [sys.executable, "-P", "-m", "robustfab_service", "--child-for", model]
     command += ["--listen", "127.0.0.1:0", "--metrics-listen", "off", "--workers", "1"]

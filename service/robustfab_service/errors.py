@@ -37,7 +37,7 @@ class CallError(Exception):
         self.message = _shortened(message)
         self._faults = faults
         self._fault_count = fault_count
-        self._retry_after = retry_after
+        self.retry_after = retry_after
 
     def status(self, request_id: str) -> status_pb2.Status:
         status = status_pb2.Status(code=self.code.value[0], message=self.message)
@@ -47,9 +47,9 @@ class CallError(Exception):
         if self._faults:
             info.metadata["fault_count"] = str(self._fault_count)
             status.details.add().Pack(_bad_request(self._faults))
-        if self._retry_after is not None:
+        if self.retry_after is not None:
             retry = error_details_pb2.RetryInfo()
-            retry.retry_delay.FromMilliseconds(round(1000 * self._retry_after))
+            retry.retry_delay.FromMilliseconds(round(1000 * self.retry_after))
             status.details.add().Pack(retry)
         status.details.add().Pack(info)
         return status
@@ -70,6 +70,10 @@ def invalid(error: InvalidInputError, reason: str = "INVALID_INPUT") -> CallErro
         faults=error.faults,
         fault_count=error.count,
     )
+
+
+def malformed(message: str) -> CallError:
+    return CallError(grpc.StatusCode.INVALID_ARGUMENT, "MALFORMED_REQUEST", message)
 
 
 def busy(reason: str, message: str, retry_after: float = 1.0) -> CallError:

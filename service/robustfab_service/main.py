@@ -47,8 +47,9 @@ def main() -> None:
             asyncio.run(serve(settings))
     except StartError as error:
         _complain(str(error))
-        sys.exit(1)
+        # A gRPC server that never started would complain as Python tidies up.
+        os._exit(1)
 
 
 def _complain(text: str) -> None:
-    print(f"robustfab-server: {text}", file=sys.stderr)
+    print(f"robustfab-server: {text}", file=sys.stderr, flush=True)

@@ -12,11 +12,12 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 import robustfab_models as models
+from robustfab.starts import START_FROM
 from robustfab.v1 import batching_pb2, buffers_pb2, history_pb2, loading_pb2, shifts_pb2
 from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
-from robustfab_service.messages import limits, starts
+from robustfab_service.messages import limits
 from robustfab_service.messages.translation import arguments, snake_case
 
 
@@ -42,8 +43,6 @@ class Operation:
     size: Callable[[Any, Faults], limits.Size]
     slicing: Slicing = Slicing.SOLVES
     minimises: bool = False
-    # Sets a request to start from an earlier reply's plan.
-    start_from: Callable[[Any, Any], None] | None = None
 
     @functools.cached_property
     def method(self) -> MethodDescriptor:
@@ -55,6 +54,11 @@ class Operation:
     @property
     def name(self) -> str:
         return str(self.method.name)
+
+    @property
+    def start_from(self) -> Callable[[Any, Any], None] | None:
+        """What sets a request to start from an earlier reply's plan."""
+        return START_FROM.get(self.request_type.DESCRIPTOR.name)
 
     @property
     def reply_type(self) -> type[Message]:
@@ -92,7 +96,6 @@ _TABLE = [
         batching_pb2.SelectBatchRequest,
         lambda: models.batching.select_batch,
         limits.batching_size,
-        start_from=starts.from_batch,
     ),
     Operation(
         batching_pb2.EvaluateBatchRequest,
@@ -114,7 +117,6 @@ _TABLE = [
         loading_pb2.PlanLoadingRequest,
         lambda: models.loading.plan_loading,
         limits.loading_size,
-        start_from=starts.from_loading,
     ),
     Operation(
         loading_pb2.EvaluateLoadingRequest,
@@ -131,7 +133,6 @@ _TABLE = [
         shifts_pb2.PlanShiftsRequest,
         lambda: models.shifts.plan_shifts,
         limits.shifts_size,
-        start_from=starts.from_shifts,
     ),
     Operation(
         shifts_pb2.EvaluateShiftsRequest,

@@ -6,18 +6,16 @@ import functools
 import os
 import signal
 import threading
-from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+import time
 
 import grpc
-from google.protobuf.descriptor import MethodDescriptor
 from grpc_health.v1 import health
 from grpc_reflection.v1alpha import reflection
 
 from robustfab_service.calls.access import Access
-from robustfab_service.calls.handlers import Handlers
+from robustfab_service.calls.call import Routes
 from robustfab_service.calls.health import Health
+from robustfab_service.calls.over_grpc import add_routes
 from robustfab_service.calls.ports import export_metrics, listen
 from robustfab_service.calls.solve_calls import SolveCalls
 from robustfab_service.messages.limits import MESSAGE_BYTES
@@ -47,7 +45,6 @@ class Server:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         access = Access(settings)
-        handlers = Handlers(access)
         self._grpc = grpc.aio.server(options=_OPTIONS)
         self._addresses = {
             "address": listen(self._grpc, settings),
@@ -60,13 +57,10 @@ class Server:
         self._pool = Pool("calls", settings.workers, models, settings, cores, compiler)
         self._queue = FairQueue(settings)
         calls = SolveCalls(self._pool, self._queue)
-        self._solving_services = self._add_handlers(
-            {
-                one.method: handlers.unary(one.method, functools.partial(calls.serve, one))
-                for one in OPERATIONS.values()
-            }
-        )
-        self._services = list(self._solving_services)
+        routes: Routes = {
+            one.method: functools.partial(calls.serve, one) for one in OPERATIONS.values()
+        }
+        self._solving_services = _services_of(routes)
         self._jobs = None
         if settings.has_jobs and _can_store_jobs(settings):
             # DBOS takes a second to load, which a command with its own server can often spare.
@@ -75,7 +69,15 @@ class Server:
             size = settings.job_workers
             pool = Pool("jobs", size, models, settings, cores, compiler, background=True)
             self._jobs = Jobs(settings, pool, self._health, access)
-            self._services += self._add_handlers(self._jobs.handlers(handlers))
+            routes = {**routes, **self._jobs.routes()}
+        self._services = _services_of(routes)
+        add_routes(self._grpc, routes, access)
+        self._http = None
+        if settings.http_listen != "off":
+            from robustfab_service.calls.http_port import HttpPort
+
+            self._http = HttpPort(settings, routes, access)
+            self._addresses["http"] = self._http.address
         reflection.enable_server_reflection(
             [*self._services, health.SERVICE_NAME, reflection.SERVICE_NAME], self._grpc
         )
@@ -87,6 +89,8 @@ class Server:
         if self._jobs:
             await self._jobs.open()
         await self._grpc.start()
+        if self._http:
+            self._http.open()
         log.info("listening", **self._addresses)
         starting = asyncio.create_task(self._get_ready(stopping))
         await stopping.wait()
@@ -121,10 +125,15 @@ class Server:
         """Refuse new calls and wait for the solves, though not for watchers of long jobs."""
         seconds = self._settings.drain_seconds
         stopped = asyncio.create_task(self._grpc.stop(seconds))
-        while self._queue.in_use and not stopped.done():
+        if self._http:
+            self._http.refuse_new_calls()
+        end = time.monotonic() + seconds
+        while self._queue.in_use and time.monotonic() < end:
             await asyncio.sleep(0.05)
         await self._grpc.stop(min(seconds, 1))
         await stopped
+        if self._http:
+            await self._http.close(min(seconds, 1))
 
     def _stop_event(self) -> asyncio.Event:
         stopping = asyncio.Event()
@@ -142,15 +151,9 @@ class Server:
             threading.Thread(target=follow_parent, daemon=True).start()
         return stopping
 
-    def _add_handlers(self, handlers: Mapping[MethodDescriptor, Any]) -> list[str]:
-        """Returns the names of the services."""
-        services: dict[str, dict[str, Any]] = defaultdict(dict)
-        for method, handler in handlers.items():
-            services[method.containing_service.full_name][method.name] = handler
-        self._grpc.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(*service) for service in services.items()]
-        )
-        return list(services)
+
+def _services_of(routes: Routes) -> list[str]:
+    return list(dict.fromkeys(method.containing_service.full_name for method in routes))
 
 
 def _can_store_jobs(settings: Settings) -> bool:

@@ -59,6 +59,8 @@ class Settings(BaseSettings):
 
     listen: Annotated[str, BeforeValidator(_checked_address)] = "127.0.0.1:50051"
     """HOST:PORT for gRPC. Port 0 takes a free one."""
+    http_listen: Annotated[str, BeforeValidator(_address_or_off)] = "off"
+    """HOST:PORT for HTTP with JSON, or 'off'. It has the same TLS and tokens as gRPC."""
     metrics_listen: Annotated[str, BeforeValidator(_address_or_off)] = "127.0.0.1:9464"
     """HOST:PORT for Prometheus, or 'off'."""
     tls_cert: Path | None = None

@@ -70,12 +70,13 @@ def test_bounds_from_several_threads_claim_nothing_false():
 
 @pytest.mark.parametrize("copies", [None, 2])
 def test_threads_that_share_out_the_machines_give_a_plan_that_holds(copies):
-    request = shops.shop(80, 7, 3, 1)
+    request = shops.shop(200, 7, 10, 1)
     for tool in request.problem.tools if copies else ():
         tool.copies = copies
     fields = arguments(request, plan_shifts)
     plan = solved(plan_shifts, request, 2, 1).plan
     assert shifts_oracle.check(plan=plan, **fields) == pytest.approx(plan.objective)
+    assert plan.objective > 0.97 * solved(plan_shifts, request, 1, 0.5).plan.objective
 
 
 def test_no_threads_are_refused():

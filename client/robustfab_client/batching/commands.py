@@ -9,6 +9,7 @@ from robustfab.v1 import batching_pb2
 from robustfab.v1.batching_pb2 import Budget
 from robustfab_client.batching.order_flags import OrderFiles, OrderFlags
 from robustfab_client.batching.reading_view import show_reading
+from robustfab_client.client import Client
 from robustfab_client.display.terminal import complain
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.budget import BudgetFlags
@@ -70,8 +71,7 @@ def batch(
         raise InputError("a simulation needs --target-risk; or use evaluate-batch or sweep-batch")
     budget.apply(request.budget)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.select_batch(request)
+    reply = server.solve(Client.select_batch, request)
     output.present(request, reply, book.notes, book.time_unit)
     exit_for(reply.termination)
 
@@ -119,8 +119,7 @@ def sweep_batch(
         assign(request.stable, penalty=penalty)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.sweep_batch(request)
+    reply = server.solve(Client.sweep_batch, request)
     output.present(request, reply, book.notes, book.time_unit)
     exit_for(*(step.termination for step in reply.steps))
 
@@ -150,8 +149,7 @@ def evaluate_batch(
     budget.apply(request.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.evaluate_batch(request)
+    reply = server.solve(Client.evaluate_batch, request)
     output.present(request, reply, book.notes, book.time_unit)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)
@@ -178,8 +176,7 @@ def plan_batches(
     request = book.request
     budget.apply(request.budget)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.plan_batches(request)
+    reply = server.solve(Client.plan_batches, request)
     output.present(request, reply, book.notes, book.time_unit)
     exit_for(reply.termination)
 

@@ -16,6 +16,7 @@ from robustfab.v1.buffers_pb2 import (
     FindBufferBoundsRequest,
 )
 from robustfab_client.buffers.line_flags import LineFlags, TargetFlags, clear_targets
+from robustfab_client.client import Client
 from robustfab_client.display.terminal import complain
 from robustfab_client.files.findings import InputError
 from robustfab_client.files.json_requests import read_either, read_request
@@ -190,8 +191,7 @@ def evaluate_line(
     solving.apply(request.options)
     for note in notes:
         complain(f"note: {note}")
-    with server.client(request) as client:
-        reply = client.evaluate_line(request)
+    reply = server.solve(Client.evaluate_line, request)
     output.present(request, reply, notes)
 
 
@@ -212,8 +212,7 @@ def allocate(
     target.apply(request)
     assign(request, max_cost=max_cost, method=method and f"ALLOCATION_METHOD_{method.name}")
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.allocate_buffers(request)
+    reply = server.solve(Client.allocate_buffers, request)
     output.present(request, reply)
     exit_for(reply.termination)
 

@@ -1,5 +1,6 @@
 """Where a reply goes: to the terminal or out as JSON, and into any files that were asked for."""
 
+import importlib.util
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,8 @@ class OutputFlags:
     def check(self, *sources: Path) -> None:
         """Refuse before the solve what would fail after it, or overwrite the input."""
         _check_target("--report", self.report, sources, (".html", ".htm"))
+        if self.report and not importlib.util.find_spec("matplotlib"):
+            raise InputError("--report needs matplotlib: install robustfab-client[reports]")
 
     def present(
         self,

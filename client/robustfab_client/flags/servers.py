@@ -1,11 +1,12 @@
 """The flags that say which server to call, and how."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from google.protobuf.message import Message
 
@@ -15,7 +16,11 @@ from robustfab_client.display.terminal import complain, err
 from robustfab_client.files.contents import read_bytes
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.invocation import flag
+from robustfab_client.flags.progress import with_progress
 from robustfab_client.local import server_for
+
+Request = TypeVar("Request", bound=Message)
+Reply = TypeVar("Reply")
 
 _ALL_CORES = 256
 
@@ -80,6 +85,11 @@ class ServerFlags:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
         except ValueError as error:
             raise InputError(str(error)) from None
+
+    def solve(self, method: Callable[[Client, Request], Reply], request: Request) -> Reply:
+        with self.client(request) as client:
+            reply: Reply = with_progress(functools.partial(method, client), request)
+        return reply
 
     @contextlib.contextmanager
     def client(self, request: Any, *, jobs: bool = False) -> Iterator[Client]:

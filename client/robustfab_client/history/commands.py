@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from robustfab_client.client import Client
 from robustfab_client.display.terminal import complain
 from robustfab_client.flags.invocation import SolveFlags
 from robustfab_client.flags.output import PlanOutputFlags
@@ -37,8 +38,7 @@ def fit(
     for note in notes:
         complain(f"note: {note}")
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.fit_history(request)
+    reply = server.solve(Client.fit_history, request)
     output.present(request, reply, notes)
 
 

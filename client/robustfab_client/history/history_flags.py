@@ -11,6 +11,7 @@ from robustfab_client.files.findings import InputError
 from robustfab_client.files.records.words import seconds_in
 from robustfab_client.flags.budget import BudgetFlags
 from robustfab_client.flags.invocation import flag
+from robustfab_client.flags.progress import with_progress
 from robustfab_client.flags.servers import ServerFlags
 from robustfab_client.history.log_flags import LogFlags, OverrunChance
 from robustfab_client.history.planning import with_history
@@ -88,4 +89,4 @@ class HistoryFlags:
             )
             raise InputError(*error.args, *[advice] * log.exists()) from None
         with server.client_at_once(request) as client:
-            return client.fit_history(request), notes
+            return with_progress(client.fit_history, request), notes

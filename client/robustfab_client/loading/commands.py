@@ -14,6 +14,7 @@ from robustfab.v1.loading_pb2 import (
     PlanLoadingResponse,
     SweepLoadingRequest,
 )
+from robustfab_client.client import Client
 from robustfab_client.files.findings import InputError
 from robustfab_client.files.grids.formats import is_spreadsheet
 from robustfab_client.files.json_requests import (
@@ -75,8 +76,7 @@ def load(
     request = read_request(file, PlanLoadingRequest)
     budget.apply(request)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.plan_loading(request)
+    reply = server.solve(Client.plan_loading, request)
     output.present(request, reply)
     exit_for(reply.termination)
 
@@ -112,8 +112,7 @@ def sweep_load(
                 request.budgets.append(base.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.sweep_loading(request)
+    reply = server.solve(Client.sweep_loading, request)
     output.present(request, reply)
     exit_for(*(step.termination for step in reply.steps))
 
@@ -143,8 +142,7 @@ def evaluate_load(
     budget.apply(request)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.evaluate_loading(request)
+    reply = server.solve(Client.evaluate_loading, request)
     output.present(request, reply)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)

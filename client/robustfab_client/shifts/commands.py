@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from robustfab.v1.shifts_pb2 import EvaluateShiftsRequest, PlacedLot, PlanShiftsRequest, Run
+from robustfab_client.client import Client
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.budget import BudgetFlags
 from robustfab_client.flags.invocation import NO_PLAN, SolveFlags, assign, exit_for, flag
@@ -92,8 +93,7 @@ def shifts(
     again.apply(request)
     budget.apply(request.budget)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.plan_shifts(request)
+    reply = server.solve(Client.plan_shifts, request)
     output.present(request, reply, notes, time_unit)
     exit_for(reply.termination)
 
@@ -125,8 +125,7 @@ def evaluate_shifts(
     budget.apply(request.budget)
     simulation.apply(request.simulation)
     solving.apply(request.options)
-    with server.client(request) as client:
-        reply = client.evaluate_shifts(request)
+    reply = server.solve(Client.evaluate_shifts, request)
     output.present(request, reply, notes, time_unit)
     if not reply.holds:
         raise typer.Exit(NO_PLAN)

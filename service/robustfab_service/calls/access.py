@@ -3,9 +3,9 @@
 import hashlib
 import hmac
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import grpc
 
@@ -35,15 +35,14 @@ class Access:
         """Of the callers that have tokens."""
         return {caller.name for caller in self._tokens.values()}
 
-    def identify(self, context: Any) -> Caller:
+    def identify(self, authorization: str, certificate_name: Callable[[], str]) -> Caller:
         if self._tokens:
-            return self._holder_of(dict(context.invocation_metadata()).get("authorization", ""))
+            return self._holder_of(authorization)
         if not self._by_certificate:
             return Caller()
-        names = context.auth_context().get("x509_common_name") or context.peer_identities()
-        if not names or not names[0]:
+        if not (name := certificate_name()):
             raise _refusal("NO_NAME", "The client certificate names nobody.")
-        return Caller(names[0].decode(errors="backslashreplace"))
+        return Caller(name)
 
     def _holder_of(self, authorization: str) -> Caller:
         scheme, _, token = authorization.partition(" ")

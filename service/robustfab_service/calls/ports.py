@@ -1,4 +1,4 @@
-"""Opening the two ports, with a clear error where that fails or would be unsafe."""
+"""Opening the ports, with a clear error where that fails or would be unsafe."""
 
 import base64
 import ipaddress
@@ -25,22 +25,36 @@ _UNUSABLE_KEYS = {
 def listen(server: grpc.aio.Server, settings: Settings) -> str:
     """Returns the address, with the port that was taken."""
     address, credentials = Address.parse(settings.listen), _credentials(settings)
+    # gRPC does not say why it cannot bind, and is content with one of a name's addresses.
+    bound_socket(address, "--listen", settings).close()
     try:
-        places = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)
-        is_local = all(ipaddress.ip_address(place[0]).is_loopback for *_, place in places)
-        if not (is_local or (credentials and settings.authenticates) or settings.allow_insecure):
+        if credentials:
+            return str(address._replace(port=server.add_secure_port(str(address), credentials)))
+        return str(address._replace(port=server.add_insecure_port(str(address))))
+    except RuntimeError as error:
+        raise StartError(f"cannot listen on {address} (--listen): {_cause(error)}") from None
+
+
+def bound_socket(address: Address, flag: str, settings: Settings) -> socket.socket:
+    is_guarded = settings.tls_cert is not None and settings.authenticates
+    try:
+        if not (is_loopback(address) or is_guarded or settings.allow_insecure):
             raise StartError(
                 f"{address} is beyond loopback. That needs TLS (--tls-cert, --tls-key) and "
                 "authentication (--tokens-file or --tls-client-ca), or else --allow-insecure"
             )
-        # gRPC does not say why it cannot bind, and is content with one of a name's addresses.
-        family, *_, place = places[0]
-        socket.create_server(place[:2], family=family).close()
-        if credentials:
-            return str(address._replace(port=server.add_secure_port(str(address), credentials)))
-        return str(address._replace(port=server.add_insecure_port(str(address))))
-    except (OSError, RuntimeError, UnicodeError) as error:
-        raise StartError(f"cannot listen on {address} (--listen): {_cause(error)}") from None
+        family, *_, place = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0]
+        bound = socket.create_server(place[:2], family=family)
+    except (OSError, UnicodeError) as error:
+        raise StartError(f"cannot listen on {address} ({flag}): {_cause(error)}") from None
+    # Its connections inherit this. Or a reply's body would wait for its head to be acknowledged.
+    bound.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return bound
+
+
+def is_loopback(address: Address) -> bool:
+    places = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)
+    return all(ipaddress.ip_address(place[0]).is_loopback for *_, place in places)
 
 
 def _credentials(settings: Settings) -> grpc.ServerCredentials | None:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 from robustfab_models.termination import Termination
-from robustfab_service.calls.handlers import Call
+from robustfab_service.calls.call import Call
 from robustfab_service.operations import Operation
 from robustfab_service.telemetry import metrics
 from robustfab_service.workers import tasks
@@ -25,7 +25,7 @@ class SolveCalls:
         # Reading a large request counts against its time limit. Waiting for a worker does not.
         spent = time.monotonic() - call.arrived
         async with self._queue.turn(call.caller.name), self._pool.lease() as worker:
-            seconds_left = call.context.time_remaining()
+            seconds_left = call.time_remaining()
             with self._pool.cores.grant(wanted) as cores:
                 answer = await worker.run(
                     tasks.solve, operation.name, call.data, seconds_left, spent, cores

@@ -10,7 +10,7 @@ from dbos import DBOS, WorkflowStatus
 from robustfab.v1 import jobs_pb2
 from robustfab_models.faults import Faults, quoted
 from robustfab_service.calls.access import Access
-from robustfab_service.calls.handlers import Call
+from robustfab_service.calls.call import Call
 from robustfab_service.errors import CallError, busy
 from robustfab_service.jobs import store
 from robustfab_service.jobs.database import Database

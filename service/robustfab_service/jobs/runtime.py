@@ -4,14 +4,12 @@ import asyncio
 import contextlib
 import functools
 from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import Any
 
-from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 
 from robustfab.v1 import jobs_pb2
 from robustfab_service.calls.access import Access
-from robustfab_service.calls.handlers import Call, Handlers
+from robustfab_service.calls.call import Call, Routes
 from robustfab_service.calls.health import Health
 from robustfab_service.errors import CallError
 from robustfab_service.jobs.api import JobApi
@@ -53,7 +51,7 @@ class Jobs:
         for state in ("SUCCEEDED", "FAILED", "CANCELLED"):
             metrics.JOBS_ENDED.labels(state)
 
-    def handlers(self, make: Handlers) -> dict[MethodDescriptor, Any]:
+    def routes(self) -> Routes:
         api, methods = self._api, _SERVICE.methods_by_name
         unary = {
             "SubmitJob": api.submit,
@@ -62,10 +60,8 @@ class Jobs:
             "CancelJob": api.cancel,
             "DeleteJob": api.delete,
         }
-        return {
-            methods[name]: make.unary(methods[name], functools.partial(self._serve, serve))
-            for name, serve in unary.items()
-        } | {methods["WatchJob"]: make.stream(methods["WatchJob"], self._watch)}
+        calls = {methods[name]: functools.partial(self._serve, one) for name, one in unary.items()}
+        return {**calls, methods["WatchJob"]: self._watch}
 
     async def _serve(self, serve: Callable[[Call], Awaitable[Message]], call: Call) -> bytes:
         async with self._heartbeat.needed():

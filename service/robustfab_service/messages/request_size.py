@@ -5,11 +5,13 @@ bytes alone would let one request fill the server.
 """
 
 import functools
+from collections import Counter
 from typing import Any, NamedTuple
 
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import DecodeError
 
+from robustfab.strict_json import field_of
 from robustfab_models.faults import Fault, InvalidInputError
 from robustfab_service.errors import CallError, invalid
 from robustfab_service.messages import limits
@@ -50,13 +52,31 @@ def check_list_sizes(data: bytes, message: Any) -> None:
         raise DecodeError("truncated") from None
 
 
+def check_document_sizes(document: dict[str, Any], message: Any) -> None:
+    """The same for parsed JSON, before the far slower work of making it a message."""
+    counts: Counter[str] = Counter()
+
+    def count(document: object, message: Any, fields: dict[int, _Field]) -> None:
+        for key, value in document.items() if isinstance(document, dict) else ():
+            if (field := field_of(message, key)) is None or field.number not in fields:
+                continue
+            path, limit, inner, _ = fields[field.number]
+            counts[path] += len(value) if isinstance(value, list | dict) else 1
+            if limit and counts[path] > limit:
+                raise too_large(path, limit, "entries")
+            for entry in (value if isinstance(value, list) else [value]) if inner else ():
+                count(entry, field.message_type, inner)
+
+    count(document, message, _fields(message))
+
+
 def _count(
     data: bytes, place: int, end: int, fields: dict[int, _Field], counts: dict[str, int], steps: int
 ) -> int:
     """Returns the steps that are left. There can be millions, so short numbers are read in line."""
     while place < end:
         if (steps := steps - 1) < 0:
-            raise _too_large("request", limits.FIELDS, "fields")
+            raise too_large("request", limits.FIELDS, "fields")
         key = data[place]
         place += 1
         if key > 127:
@@ -86,7 +106,7 @@ def _count(
                 entries = len(data[place : place + size].translate(None, _CONTINUATION_BYTES))
             counts[path] = count = counts.get(path, 0) + entries
             if limit and count > limit:
-                raise _too_large(path, limit, "entries")
+                raise too_large(path, limit, "entries")
             if inner and size and kind == _DELIMITED:
                 steps = _count(data, place, min(place + size, end), inner, counts, steps)
         place += size
@@ -102,6 +122,6 @@ def _varint(data: bytes, place: int) -> tuple[int, int]:
     raise DecodeError("an overlong number")
 
 
-def _too_large(path: str, limit: int, things: str) -> CallError:
+def too_large(path: str, limit: int, things: str) -> CallError:
     fault = Fault(path, f"has too many {things}; the limit is {limit:,}")
     return invalid(InvalidInputError([fault], 1), "TOO_LARGE")

@@ -8,6 +8,7 @@ _GAPS = (0, 1e-6, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 
 READY = Gauge("robustfab_ready", "1 while the server can solve calls.")
 CALLS = Counter("robustfab_calls", "Calls that ended.", ["method", "code"])
+PROTOCOL_CALLS = Counter("robustfab_protocol_calls", "The same, by protocol.", ["protocol", "code"])
 CALL_SECONDS = Histogram(
     "robustfab_call_duration_seconds", "How long calls took.", ["method", "code"], buckets=_SECONDS
 )

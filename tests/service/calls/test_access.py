@@ -26,6 +26,7 @@ from robustfab_client import (
     UnavailableError,
 )
 from tests.cases import ENDLESS_SEARCH, FOLDER, case
+from tests.http_client import connect
 from tests.servers import BIN, ENVIRONMENT, Server, eventually, run
 
 SHIFT = case("batch_shift", SelectBatchRequest)
@@ -49,8 +50,13 @@ def tls_flags(keys):
     return ["--tls-cert", keys / "server.pem", "--tls-key", keys / "server.key"]
 
 
+@pytest.fixture(scope="module", params=["grpc", "http"])
+def protocol(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def guarded(keys, tmp_path_factory):
+def guarded(keys, protocol, tmp_path_factory):
     flags = ["--tokens-file", keys / "tokens", "--workers", 2, "--job-workers", 0]
     flags += [
         "--max-queued-calls-per-caller",
@@ -60,22 +66,26 @@ def guarded(keys, tmp_path_factory):
         "--log-level",
         "debug",
     ]
-    with Server(tmp_path_factory.mktemp("guarded"), *tls_flags(keys), *flags) as server:
+    with Server(tmp_path_factory.mktemp("guarded"), *tls_flags(keys), *flags, http=True) as server:
         yield server
     assert "secret-of" not in server.log.read_text()
 
 
 @pytest.fixture
-def caller(guarded, keys):
+def caller(guarded, keys, protocol):
     with contextlib.ExitStack() as stack:
         yield lambda name: stack.enter_context(
-            Client(
-                guarded.address, attempts=1, token=TOKENS.get(name, name), tls=Tls(keys / "ca.pem")
+            connect(
+                guarded,
+                protocol,
+                attempts=1,
+                token=TOKENS.get(name, name),
+                tls=Tls(keys / "ca.pem"),
             )
         )
 
 
-def test_every_call_but_health_needs_tls_and_a_token(guarded, keys, caller):
+def test_every_call_but_health_needs_tls_and_a_token(guarded, keys, caller, protocol):
     assert caller("mes").select_batch(SHIFT).batch.weight == 36
     for token, reason in [(None, "NO_TOKEN"), (TOKENS["mes"][:-1], "BAD_TOKEN")]:
         client = caller(token)
@@ -88,7 +98,7 @@ def test_every_call_but_health_needs_tls_and_a_token(guarded, keys, caller):
             )
         with pytest.raises(AccessError):
             client.wait_for_job("any")
-    with Client(guarded.address, attempts=1) as plain, pytest.raises(UnavailableError):
+    with connect(guarded, protocol, attempts=1) as plain, pytest.raises(UnavailableError):
         plain.select_batch(SHIFT)
     credentials = grpc.ssl_channel_credentials((keys / "ca.pem").read_bytes())
     with grpc.secure_channel(
@@ -154,17 +164,18 @@ def test_one_caller_cannot_shut_out_another(guarded, caller):
 
 
 def test_a_client_certificate_names_its_caller(tmp_path, keys):
-    def client(name):
+    def client(name, protocol):
         files = (keys / f"{name}.pem", keys / f"{name}.key") if name else ()
-        return Client(server.address, attempts=1, tls=Tls(keys / "ca.pem", *files))
+        return connect(server, protocol, attempts=1, tls=Tls(keys / "ca.pem", *files))
 
     flags = ["--tls-client-ca", keys / "ca.pem", "--workers", 1, "--job-workers", 0]
-    with Server(tmp_path, *tls_flags(keys), *flags) as server:
-        with client("mes") as known:
-            assert known.submit_job(SHIFT).owner == "mes"
-        for name in ("stranger", None):
-            with client(name) as unknown, pytest.raises(UnavailableError):
-                unknown.select_batch(SHIFT)
+    with Server(tmp_path, *tls_flags(keys), *flags, http=True) as server:
+        for protocol in ("grpc", "http"):
+            with client("mes", protocol) as known:
+                assert known.submit_job(SHIFT).owner == "mes"
+            for name in ("stranger", None):
+                with client(name, protocol) as unknown, pytest.raises(UnavailableError):
+                    unknown.select_batch(SHIFT)
 
 
 @pytest.mark.parametrize(
@@ -172,6 +183,7 @@ def test_a_client_certificate_names_its_caller(tmp_path, keys):
     [
         ("--listen 0.0.0.0:0 --tokens-file tokens", "--allow-insecure"),
         ("--listen 0.0.0.0:0 --tls-cert server.pem --tls-key server.key", "--allow-insecure"),
+        ("--listen 127.0.0.1:0 --http-listen 0.0.0.0:0 --tokens-file tokens", "--allow-insecure"),
         ("--tls-cert server.pem", "go together"),
         ("--tls-cert server.pem --tls-key mes.key", "do not match"),
         ("--tokens-file server.key", "line 1"),
@@ -182,7 +194,8 @@ def test_a_client_certificate_names_its_caller(tmp_path, keys):
     ],
 )
 def test_an_unsafe_or_broken_start_is_one_clear_line(keys, flags, words):
-    command = [BIN / "robustfab-server", "--metrics-listen", "off", *flags.split()]
+    command = [BIN / "robustfab-server", "--metrics-listen", "off", "--data-dir", "data"]
+    command += flags.split()
     done = subprocess.run(
         command, cwd=keys, env=ENVIRONMENT, capture_output=True, text=True, timeout=60
     )

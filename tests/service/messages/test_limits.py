@@ -1,5 +1,6 @@
 """A request past a stated limit is refused in little memory, and one right at it is let through."""
 
+import json
 import resource
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,10 +12,12 @@ import pytest
 from robustfab.v1.jobs_pb2 import SubmitJobRequest
 from robustfab_service.messages.request_size import check_list_sizes
 from robustfab_service.operations import OPERATIONS
+from tests.http_client import post
 from tests.servers import Server
 
 pytestmark = pytest.mark.slow
 
+BINARY = {"Content-Type": "application/proto"}
 MEBIBYTE = 2**20
 FLOOD = 64 * MEBIBYTE - 100
 # Parsed unseen, a flood of empty messages would take some 3 GB.
@@ -252,7 +255,9 @@ def cap_memory(server):
 def capped(tmp_path_factory):
     if not hasattr(resource, "prlimit"):
         pytest.skip("only Linux can cap another process's memory")
-    with Server(tmp_path_factory.mktemp("capped"), "--workers", 1, "--job-workers", 0) as server:
+    with Server(
+        tmp_path_factory.mktemp("capped"), "--workers", 1, "--job-workers", 0, http=True
+    ) as server:
         cap_memory(server)
         yield server
 
@@ -264,13 +269,36 @@ def test_a_request_past_a_limit_is_refused_by_name(capped, limit):
         assert error.code() == grpc.StatusCode.INVALID_ARGUMENT, error.details()
         words = error.details().replace(",", "").replace(";", "") + " "
         assert f"the limit is {limit.most} " in words or f"at most {limit.most} " in words
+        status, _, body = post(capped.http_address, path, data, BINARY)
+        assert (status, json.loads(body)["message"]) == (400, error.details())
 
 
-def test_a_message_past_64_mebibytes_is_refused_by_grpc(capped):
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (lambda: b"[" * FLOOD, "objects and lists"),
+        (lambda: b'{"problem":' * 33 + b"1" + b"}" * 33, "levels of nesting; the limit is 32"),
+        (lambda: b'{"problem":{"orders":[' + b"{}," * (FLOOD // 3) + b"{}]}}", "values"),
+        (lambda: b'{"problem":{"orders":[' + b"{}," * 50_000 + b"{}]}}", "the limit is 50,000"),
+        (lambda: b'{"a":[' + b'",",' * (FLOOD // 4) + b"1]}", "strings"),
+        (lambda: b'{"a":"' + b'\\"' * (FLOOD // 2), "Unterminated string"),
+    ],
+    ids=range(6),
+)
+def test_json_is_measured_before_it_is_parsed(capped, body, words):
+    status, _, reply = post(
+        capped.http_address, "/robustfab.v1.BatchingService/SelectBatch", body()
+    )
+    assert status == 400 and words in json.loads(reply)["message"]
+
+
+def test_a_message_past_64_mebibytes_is_refused_unread(capped):
     for path, data in routes("SelectBatch", bytes(64 * MEBIBYTE + 1)):
         error = refusal(capped.address, path, data)
         assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
         assert str(64 * MEBIBYTE) in error.details()
+        status, _, body = post(capped.http_address, path, data, BINARY)
+        assert (status, json.loads(body)["code"]) == (429, "resource_exhausted")
 
 
 @pytest.mark.parametrize("limit", LIMITS, ids=title)

@@ -30,7 +30,7 @@ from robustfab_models.shifts.solver.search_state import (
 _HOT, _COLD = 0.045, 0.011
 _ENDLESS = 2**62
 _FEWEST_MACHINES = 3
-_STRETCH_SECONDS = 0.02
+_STRETCH_SECONDS = 0.03
 
 
 class Search:
@@ -120,7 +120,9 @@ class Search:
         gain, work = state.figures[:, GAIN].sum(), state.figures[:, WORK].sum()
         seed_kernels(seed)
         rate, best = float(gain / (work or 1)), best or self._best
-        anneal(self._shop, state, self._candidates, best, machines, rate, run, ends_at_best)
+        # It has room to work in, which threads must not share.
+        candidates = copy.deepcopy(self._candidates)
+        anneal(self._shop, state, candidates, best, machines, rate, run, ends_at_best)
 
     def _seed(self) -> int:
         return int(self._random.integers(2**31))

@@ -1,0 +1,205 @@
+"""Serving calls over HTTP, by the Connect protocol.
+
+The library frames requests and replies, and keeps deadlines. It passes the bodies on unread, so
+that they go through the same checks as gRPC's.
+"""
+
+import contextlib
+import ipaddress
+import math
+from collections.abc import AsyncIterator, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+import grpc
+from connectrpc.code import Code
+from connectrpc.errors import ConnectError
+from connectrpc.method import IdempotencyLevel, MethodInfo, StreamType
+from connectrpc.request import RequestContext
+from connectrpc.server import ConnectASGIApplication, Endpoint
+from google.protobuf.descriptor import MethodDescriptor
+from protobuf import wkt
+
+from robustfab_service.calls.access import Access
+from robustfab_service.calls.call import REQUEST_ID, Call, Routes, request_id, start_counting
+from robustfab_service.errors import CallError
+from robustfab_service.messages import json_bodies
+from robustfab_service.messages.limits import MESSAGE_BYTES
+
+# A web page can send none of these to another origin without asking first.
+_CONTENT_TYPES = [
+    f"application/{framing}{encoding}"
+    for framing in ("", "connect+")
+    for encoding in ("json", "proto")
+]
+# Both list the same failures, in the same order.
+_STATUS_OF = dict(zip(Code, list(grpc.StatusCode)[1:], strict=True))
+_CODE_OF = {status: code for code, status in _STATUS_OF.items()}
+
+Context = RequestContext[Any, Any]
+
+
+@dataclass
+class _Exchange:
+    certificate_name: str
+    is_json: bool
+    call: Call | None = None
+
+
+_exchange: ContextVar[_Exchange] = ContextVar("exchange")
+
+
+class _Unread:
+    """A codec that leaves the bytes as they are."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def name(self) -> str:
+        return self._name
+
+    def encode(self, message: bytes) -> bytes:
+        return message
+
+    def decode(self, data: bytes | bytearray, message_class: object) -> bytes:
+        return bytes(data)
+
+
+class Application(ConnectASGIApplication[None]):
+    path = "/"
+
+    def __init__(self, routes: Routes, access: Access, *, only_local_hosts: bool) -> None:
+        self._methods = {method.name: method for method in routes}
+        self._access, self._only_local_hosts = access, only_local_hosts
+        endpoints = {
+            f"/{method.containing_service.full_name}/{method.name}": _endpoint(method, serve)
+            for method, serve in routes.items()
+        }
+        super().__init__(
+            service=None,
+            endpoints=lambda _: endpoints,
+            interceptors=[self],
+            read_max_bytes=MESSAGE_BYTES,
+            compressions=(),
+            codecs=[_Unread("json"), _Unread("proto")],
+        )
+        start_counting(routes, "http")
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        stated = dict(scope["headers"]).get(b"content-type", b"").decode("latin-1")
+        content_type = stated.partition(";")[0].strip().lower()
+        if scope["method"] != "POST":
+            await _refuse(send, 405, "Call a method with POST.", (b"allow", b"POST"))
+        elif content_type not in _CONTENT_TYPES:
+            words = "Send the header 'Content-Type: application/json'."
+            await _refuse(send, 415, words, (b"accept-post", ", ".join(_CONTENT_TYPES).encode()))
+        else:
+            _exchange.set(_Exchange(scope["certificate_name"], content_type.endswith("json")))
+            await super().__call__(scope, receive, send)
+
+    async def on_start(self, ctx: Context) -> Call:
+        """The library calls this before it reads the body."""
+        headers, exchange = ctx.request_headers, _exchange.get()
+        call = exchange.call = Call(
+            self._methods[ctx.method.name],
+            "http",
+            request_id(headers.get(REQUEST_ID)),
+            lambda: None if (left := ctx.timeout_ms) is None else left / 1000,
+        )
+        ctx.response_headers[REQUEST_ID] = call.id
+        try:
+            with _translated(call, ctx):
+                self._keep_out_web_pages(headers.get("origin"), headers.get("host", ""))
+                authorization = headers.get("authorization", "")
+                call.caller = self._access.identify(
+                    authorization, lambda: exchange.certificate_name
+                )
+        except ConnectError as error:
+            await self.on_end(call, ctx, error)
+            raise
+        return call
+
+    async def on_end(self, call: Call, ctx: Context, error: Exception | None) -> None:
+        if isinstance(error, ConnectError):
+            call.end(_STATUS_OF[error.code])
+        else:
+            call.end(call.failed(error).code if error else grpc.StatusCode.OK)
+
+    def _keep_out_web_pages(self, origin: str | None, host: str) -> None:
+        """A page can point a name of its own at loopback, but the Host then gives it away."""
+        if origin is not None:
+            message = "Calls from web pages are not allowed: the request has an Origin header."
+            raise CallError(grpc.StatusCode.PERMISSION_DENIED, "FOREIGN_ORIGIN", message)
+        if self._only_local_hosts and not _is_local(host):
+            message = (
+                "This server has no tokens, so its Host must be localhost or a loopback address."
+            )
+            raise CallError(grpc.StatusCode.PERMISSION_DENIED, "FOREIGN_HOST", message)
+
+
+def _endpoint(method: MethodDescriptor, serve: Any) -> Any:
+    async def opened(body: bytes) -> Call:
+        exchange = _exchange.get()
+        assert exchange.call is not None
+        await exchange.call.read(
+            await json_bodies.from_json(body, method.input_type) if exchange.is_json else body
+        )
+        return exchange.call
+
+    async def written(reply: bytes) -> bytes:
+        is_json = _exchange.get().is_json
+        return await json_bodies.to_json(reply, method.output_type) if is_json else reply
+
+    async def unary(body: bytes, ctx: Context) -> bytes:
+        with _translated(_exchange.get().call, ctx):
+            return await written(await serve(await opened(body)))
+
+    async def stream(body: bytes, ctx: Context) -> AsyncIterator[bytes]:
+        with _translated(_exchange.get().call, ctx):
+            async for reply in serve(await opened(body)):
+                yield await written(reply)
+
+    info = MethodInfo(
+        name=method.name,
+        service_name=method.containing_service.full_name,
+        input=bytes,
+        output=bytes,
+        idempotency_level=IdempotencyLevel.UNKNOWN,
+        stream_type=StreamType.SERVER_STREAM if method.server_streaming else StreamType.UNARY,
+    )
+    return (
+        Endpoint.server_stream(info, stream)
+        if method.server_streaming
+        else Endpoint.unary(info, unary)
+    )
+
+
+@contextlib.contextmanager
+def _translated(call: Call | None, ctx: Context) -> Iterator[None]:
+    assert call is not None
+    try:
+        yield
+    except Exception as cause:
+        error = call.failed(cause)
+        # The details are protobuf bytes, which a caller with only JSON cannot read.
+        ctx.response_headers["x-error-reason"] = error.reason
+        if error.retry_after is not None:
+            ctx.response_headers["retry-after"] = str(math.ceil(error.retry_after))
+        details = error.status(call.id).details
+        packed = [wkt.Any(type_url=one.type_url, value=one.value) for one in details]
+        raise ConnectError(_CODE_OF[error.code], error.message, packed) from None
+
+
+def _is_local(host: str) -> bool:
+    name = host.rpartition(":")[0] if host.rpartition(":")[2].isdecimal() else host
+    try:
+        return ipaddress.ip_address(name.strip("[]")).is_loopback
+    except ValueError:
+        return name.lower() == "localhost"
+
+
+async def _refuse(send: Any, status: int, words: str, header: tuple[bytes, bytes]) -> None:
+    headers = [(b"content-type", b"text/plain"), header]
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": f"{words}\n".encode()})
