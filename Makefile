@@ -16,7 +16,7 @@ serve: $(READY)  ## Run the server on loopback
 test: kernels  ## Run the tests, but for the slow ones
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
-test-slow: kernels  ## Run those: limits, bad messages, other languages, monitoring
+test-slow: kernels  ## Run those: limits, faults, packaging, other languages, monitoring
 	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
 bench: kernels .venv-ortools  ## Measure speed and memory; pass arguments in BENCH="..."

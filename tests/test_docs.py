@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from robustfab_models import Operation
 from robustfab_models.batching import BatchingProblem, Budget, Order, select_batch
 from robustfab_service.settings import Settings
@@ -19,6 +21,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_guide_to_budgets_runs_and_its_table_is_true(server, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     page, outputs = "docs/choosing-a-budget.md", []
@@ -56,6 +59,7 @@ def test_the_guide_to_shifts_runs(server, tmp_path):
     assert "of the previous plan's" in done.stdout
 
 
+@pytest.mark.slow
 def test_the_guide_to_buffers_runs_and_its_figures_are_true(command, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

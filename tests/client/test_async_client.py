@@ -46,6 +46,7 @@ def test_solves_errors_and_the_life_of_a_job(server):
     asyncio.run(main())
 
 
+@pytest.mark.slow
 def test_a_cancel_frees_the_worker_and_a_call_is_repeated_when_its_worker_dies(tmp_path):
     def is_busy():
         return server.metric("robustfab_busy_workers", pool="calls")

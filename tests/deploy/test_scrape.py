@@ -76,7 +76,7 @@ def trial_server(folder):
         for name, value in service["environment"].items()
         if value.startswith("/")
     }
-    with Server(folder, "--workers", 1, "--job-workers", 1, **environment) as server:
+    with Server(folder, "--workers", 1, "--job-workers", 1, http=True, **environment) as server:
         yield server
 
 

@@ -114,6 +114,10 @@ def valid_request(random, operation):
                 fill(getattr(request, name).add(), value)
         else:
             fill(getattr(request, name), models[name])
+    if "service_level" in names and request.HasField("target_makespan"):
+        request.service_level = 0.5
+    elif "service_level" in names:
+        del request.line.arrival_times[:]
     if "target_risk" in names and random.random() < 0.3:
         request.ClearField("budget")
         request.target_risk.overrun_chance = 0.1

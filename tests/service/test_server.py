@@ -85,6 +85,7 @@ def test_a_bad_setting_is_one_clear_line(tmp_path):
     assert (status, line) == (2, "robustfab-server: --listen: must be HOST:PORT, not '50051'")
 
 
+@pytest.mark.slow
 def test_sigterm_lets_a_call_finish(tmp_path):
     with (
         Server(tmp_path, ROBUSTFAB_WORKERS="1") as server,

@@ -16,6 +16,7 @@ from tests.cases import case
 from tests.servers import Server, eventually
 
 
+@pytest.mark.slow
 def test_a_call_gets_only_idle_cores_and_never_waits_for_them(tmp_path):
     quick = case("batch_shift", SelectBatchRequest, options={"threads": 8})
     endless = case("batch_500x100", SelectBatchRequest, options={"threads": 2}, time_limit=100)

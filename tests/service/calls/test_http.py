@@ -114,6 +114,7 @@ def test_a_deadline_shortens_the_solve_and_a_job_can_be_watched(server):
         assert job.select_batch.batch.weight == 36
 
 
+@pytest.mark.slow
 def test_a_call_in_progress_ends_before_the_server_does(tmp_path):
     request = case("batch_500x100", SelectBatchRequest, time_limit=3)
     with (

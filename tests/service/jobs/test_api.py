@@ -90,6 +90,7 @@ def test_a_sweep_as_a_job_equals_the_call(client):
     assert (job.progress.budgets_done, job.progress.budgets_total) == (4, 4)
 
 
+@pytest.mark.slow
 def test_paging_filtering_the_queues_bound_and_expiry(tmp_path):
     flags = ["--workers", 1, "--job-workers", 0, "--max-jobs", 25]
     with Server(tmp_path, *flags) as server, Client(server.address, attempts=1) as client:

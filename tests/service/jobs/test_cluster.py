@@ -16,6 +16,8 @@ from tests.cases import ENDLESS_SEARCH, case
 from tests.postgres import Postgres
 from tests.servers import Server, eventually
 
+pytestmark = pytest.mark.slow
+
 JOBS = "robustfab.v1.JobService"
 SHIFT = case("batch_shift", SelectBatchRequest)
 

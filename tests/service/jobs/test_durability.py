@@ -76,6 +76,7 @@ def test_a_design_goes_on_after_a_restart_and_ends_as_it_would_have(tmp_path, cl
     assert ended.design_buffers.curve == undisturbed.curve
 
 
+@pytest.mark.slow
 def test_a_job_that_keeps_losing_its_worker_fails(tmp_path):
     def failed():
         if server.metric("robustfab_busy_workers", pool="jobs"):

@@ -15,6 +15,8 @@ from tests.cases import ENDLESS_SEARCH, FOLDER, case
 from tests.postgres import Postgres
 from tests.servers import ENVIRONMENT, Server, eventually, run
 
+pytestmark = pytest.mark.slow
+
 JOBS = "robustfab.v1.JobService"
 SHIFT = case("batch_shift", SelectBatchRequest)
 HARD = case("batch_500x100", SelectBatchRequest, time_limit=3600)
@@ -156,7 +158,6 @@ def test_timeouts_and_a_read_only_database_are_outages(tmp_path, postgres):
         goes_on()
 
 
-@pytest.mark.slow
 def test_a_node_stops_solving_a_job_that_was_taken_over(tmp_path, postgres):
     flags = (*SMALL, "--node-timeout-seconds", 5, "--database-url", postgres.url("taken"))
     with Server(tmp_path / "a", *flags) as frozen, Client(frozen.address) as client:

@@ -13,6 +13,8 @@ from robustfab_client.errors import translated
 from tests.cases import case
 from tests.servers import Server, eventually
 
+pytestmark = pytest.mark.slow
+
 SHIFT = case("batch_shift", SelectBatchRequest)
 ENDLESS = case("batch_500x100", SelectBatchRequest, time_limit=600)
 
