@@ -6,9 +6,9 @@ It reads the columns, the rows and the seconds as JSON, and prints what it found
 import json
 import math
 import os
-import resource
 import sys
 import time
+from pathlib import Path
 
 from ortools.linear_solver import pywraplp
 
@@ -37,7 +37,7 @@ def main() -> None:
         solver.Objective().BestBound() if found else math.inf,
         status == solver.OPTIMAL,
         time.perf_counter() - started,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024,
     ]
     print(json.dumps(answer))
 

@@ -17,16 +17,20 @@ SHARES = (0.06, 0.12, 0.25, 0.35, 0.5, 0.65, 0.8, 1)
 
 
 def run(bench: Bench) -> None:
-    ratios: list[float] = []
+    everything: list[tuple[float, float]] = []
 
-    def row(name, call, request, sign) -> list[object]:
-        own = [_ratio(call, request, sign, seed) for seed in range(SEEDS)]
-        ratios.extend(own)
-        return [name, ", ".join(f"{one:.2f}" for one in own), f"{geometric_mean(own):.2f}"]
+    def means(ratios) -> list[str]:
+        return [f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True)]
 
-    columns = ["Request", "By seed", "Geometric mean"]
-    table("Two threads' time over one's", columns, (row(*one) for one in _requests(bench)))
-    print(f"\nOver all: {geometric_mean(ratios):.2f}.")
+    def rows() -> Iterator[list[str]]:
+        for name, *request in _requests(bench):
+            everything.extend(own := [_ratios(*request, seed) for seed in range(SEEDS)])
+            yield [name, *means(own)]
+        yield ["All", *means(everything)]
+
+    table(
+        "Two threads' time", ["Request", "Over one's whole time", "Over one's least time"], rows()
+    )
 
 
 def _requests(bench: Bench) -> Iterator[tuple]:
@@ -45,7 +49,7 @@ def _requests(bench: Bench) -> Iterator[tuple]:
     yield "line_unreliable_20", client.design_buffers, request, -1
 
 
-def _ratio(call, request, sign: int, seed: int) -> float:
+def _ratios(call, request, sign: int, seed: int) -> tuple[float, float]:
     """Each side's time is that of the shortest limit tried with which it gets there.
 
     Two threads that do not get there within the whole limit count as taking 1.5 times as long.
@@ -65,4 +69,5 @@ def _ratio(call, request, sign: int, seed: int) -> float:
         tries = (solve(threads, share) for share in shares)
         return next((seconds for value, seconds in tries if value >= goal), otherwise)
 
-    return soonest(2, SHARES, 1.5 * whole) / soonest(1, SHARES[:-1], whole)
+    both = soonest(2, SHARES, 1.5 * whole)
+    return both / whole, both / soonest(1, SHARES[:-1], whole)

@@ -110,8 +110,7 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
         if is_hopeful and prover.rule_out(incumbent.value, clock.share(0.85)):
             return True
         if math.isfinite(incumbent.instance.magazine_slots):
-            share = 0.9 if is_hopeful or incumbent.options.threads > 1 else 0.4
-            bound_by_magazines(incumbent, clock.share(share))
+            bound_by_magazines(incumbent, clock.share(0.9 if is_hopeful else 0.4))
         elif not is_hopeful:
             prover.tighten(clock.share(0.3))
         return False
@@ -119,6 +118,6 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
     if incumbent.options.threads == 1:
         return prove()
     others = incumbent.for_helpers()
-    if not (ended := search_beside(prove, Search(others).play_round, clock)):
+    if not (ended := search_beside(prove, Search(others, search.rounds).play_round, clock)):
         incumbent.adopt(others)
     return ended

@@ -20,7 +20,7 @@ from robustfab_models.optimisation.threads import generators, side_by_side
 class Search:
     """Over a simplified instance."""
 
-    def __init__(self, incumbent: BestBatch) -> None:
+    def __init__(self, incumbent: BestBatch, rounds: int = 0) -> None:
         self._incumbent = incumbent
         self._instance = instance = incumbent.instance
         self._randoms = generators(incumbent.options.seed, incumbent.options.threads)
@@ -28,7 +28,7 @@ class Search:
         orders, count = instance.need_orders, instance.order_count
         self._deviations = group_sums(orders, instance.need_deviations, count)
         self._take_slots = group_sums(orders, instance.tool_slots[instance.need_tools], count) > 0
-        self.rounds = 0
+        self.rounds = rounds
         self.stalled = 0
 
     def play_round(self, clock: Clock) -> None:

@@ -56,7 +56,7 @@ class Search:
 
     def for_helpers(self, incumbent: Incumbent[Schedule]) -> "Search":
         other = Search(self._instance, self._most, incumbent, self._bound)
-        other._start = self._start
+        other._start, other.rounds = self._start, self.rounds
         return other
 
     def offer(self, plan: Schedule) -> None:
