@@ -31,9 +31,10 @@ RUN pip install --no-cache-dir --no-deps . \
     && robustfab-server --compile
 
 FROM base
+# Group 0 may write the store too, for platforms that choose the user themselves.
 RUN groupadd --gid 10001 robustfab \
     && useradd --uid 10001 --gid 10001 --no-log-init --create-home robustfab \
-    && install -d -o 10001 -g 10001 -m 700 /var/lib/robustfab
+    && install -d -o 10001 -g 0 -m 770 /var/lib/robustfab
 COPY --from=build /opt/robustfab /opt/robustfab
 COPY --from=build /var/cache/robustfab /var/cache/robustfab
 # The server refuses this address until it is given TLS and authentication.
