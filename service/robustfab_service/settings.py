@@ -1,5 +1,6 @@
 """The server's settings. Each is a flag, and a ROBUSTFAB_* environment variable."""
 
+import contextlib
 import math
 import os
 from pathlib import Path
@@ -16,8 +17,6 @@ from pydantic import (
     model_validator,
 )
 from pydantic_settings import BaseSettings, CliSuppress, SettingsConfigDict
-
-from robustfab_service.workers.cores import usable_cores
 
 
 class Address(NamedTuple):
@@ -41,6 +40,17 @@ def _checked_address(text: str) -> str:
 
 def _address_or_off(text: str) -> str:
     return text if text == "off" else _checked_address(text)
+
+
+def _usable_cores() -> int:
+    """Those that this process may run on, within its container's quota."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, max(quota // period, 1))
+    return cores
 
 
 class Settings(BaseSettings):
@@ -75,7 +85,7 @@ class Settings(BaseSettings):
     """Listen beyond loopback even without both TLS and authentication."""
     workers: PositiveInt = max(2, min(os.cpu_count() or 1, 4))
     """Processes that solve calls."""
-    cores: PositiveInt = usable_cores()
+    cores: PositiveInt = _usable_cores()
     """Cores for all solves together. A solve that asks for threads gets those that are idle."""
     max_queued_calls: NonNegativeInt = 128
     """Calls that may wait for a worker. Further ones are refused."""
