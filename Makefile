@@ -58,7 +58,8 @@ $(READY): pyproject.toml requirements.lock
 	@echo "Installing the packages into .venv"
 	$(BIN)/pip install -q -c requirements.lock uv
 	@# uv is several times quicker, but does not read pip's settings.
-	$(BIN)/uv pip install -q --python .venv -r requirements.lock || $(BIN)/pip install -q -r requirements.lock
+	$(BIN)/uv pip install -q --python .venv --compile-bytecode -r requirements.lock \
+		|| $(BIN)/pip install -q -r requirements.lock
 	$(BIN)/uv pip install -q --python .venv --no-deps -e . || $(BIN)/pip install -q --no-deps -e .
 	touch $@
 
