@@ -7,6 +7,7 @@ that they go through the same checks as gRPC's.
 import contextlib
 import ipaddress
 import math
+import traceback
 from collections.abc import AsyncIterator, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -122,6 +123,8 @@ class Application(ConnectASGIApplication[None]):
 
     async def on_end(self, call: Call, ctx: Context, error: Exception | None) -> None:
         if isinstance(error, ConnectError):
+            # Or the body would live on in the traceback, until the collector came by.
+            traceback.clear_frames(error.__traceback__)
             call.end(_STATUS_OF[error.code])
         else:
             call.end(call.failed(error).code if error else grpc.StatusCode.OK)
