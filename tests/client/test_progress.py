@@ -12,17 +12,20 @@ import pytest
 from tests.cases import FOLDER
 from tests.servers import BIN, ENVIRONMENT
 
+# A shell has its background jobs ignore Ctrl-C. `preexec_fn` cannot undo that here: it runs in a
+# fork of this process, which gRPC's threads abort now and then.
+WITH_CTRL_C = ["env", "--default-signal=INT"]
+
 
 def on_a_terminal(server, arguments, interrupt_at=None):
     """The exit status, the reply, and what the terminal showed."""
     ours, theirs = pty.openpty()
     command = [BIN / "robustfab", *map(str, arguments), "--json", "--server", server.address]
     with subprocess.Popen(
-        command,
+        [*WITH_CTRL_C, *command],
         stdout=subprocess.PIPE,
         stderr=theirs,
         env=ENVIRONMENT | {"TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(theirs)
         shown = b""
@@ -33,6 +36,7 @@ def on_a_terminal(server, arguments, interrupt_at=None):
             process.send_signal(signal.SIGINT)
         output = process.stdout.read()
     os.close(ours)
+    assert output, (process.returncode, shown)
     return process.returncode, json.loads(output), shown
 
 
