@@ -19,7 +19,12 @@ from robustfab_client.files.orders.joining import join_details
 from robustfab_client.files.orders.problem import build_problem, merged, products_of
 from robustfab_client.files.orders.quantities import read_quantities
 from robustfab_client.files.orders.runs import sort_factor_columns
-from robustfab_client.files.orders.sorting import SortedTables, refuse_for_lack, sort_tables
+from robustfab_client.files.orders.sorting import (
+    SortedTables,
+    has_times,
+    refuse_for_lack,
+    sort_tables,
+)
 from robustfab_client.files.orders.statuses import fill_down, open_rows, tell_counts_from_marks
 from robustfab_client.files.orders.tool_cells import find_matrix
 from robustfab_client.files.orders.vocabulary import ORDER_HEADERS
@@ -87,7 +92,7 @@ def _add_orders(
     if not table.size:
         findings.stop_if_faulty()
         findings.refuse(f"there are no orders below the header in row {table.source.header_row}")
-    rows = _rows_of_open_orders(table, kinds.details)
+    rows = _rows_of_open_orders(table, kinds)
     rows, quantities = read_quantities(rows)
     if not rows.table.size:
         findings.note("no order is open. If a status was misread, give --status WORD=open")
@@ -106,11 +111,11 @@ def _add_orders(
     _extend(reading.problem, problem, findings)
 
 
-def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
+def _rows_of_open_orders(table: Table, kinds: SortedTables) -> OrderRows:
     rows = identify(table)
     check_products(rows)
     fill_down(rows)
-    rows = join_details(rows, details)
+    rows = join_details(rows, kinds.details)
     table = rows.table
     if "time" not in table and (total := table.get("total_time")):
         is_of_orders = "order" in total.source.uses.values()
@@ -118,7 +123,7 @@ def _rows_of_open_orders(table: Table, details: Sequence[Table]) -> OrderRows:
     if (tools := table.source.answers.history_tools) is not None:
         _leave_room_for_history(table, tools)
     if "time" not in table:
-        refuse_for_lack(table, "time", details)
+        refuse_for_lack(table, "time", [*kinds.details, *filter(has_times, kinds.unlinked)])
     sort_factor_columns(table)
     if "operation" in table:
         table["operation"].use("operation")
