@@ -10,7 +10,7 @@ from robustfab.v1.batching_pb2 import Budget
 from robustfab_client.batching.order_flags import OrderFiles, OrderFlags
 from robustfab_client.batching.reading_view import show_reading
 from robustfab_client.client import Client
-from robustfab_client.display.terminal import complain
+from robustfab_client.display.terminal import show_notes
 from robustfab_client.files.findings import InputError
 from robustfab_client.flags.budget import BudgetFlags
 from robustfab_client.flags.invocation import (
@@ -195,8 +195,7 @@ def read(
     if not json:
         show_reading(book.request.problem, book.reading)
         return
-    for note in book.notes:
-        complain(f"note: {note}")
+    show_notes(book.notes)
     print_json(book.request)
 
 

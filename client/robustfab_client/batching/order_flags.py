@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Generic
 import typer
 
 from robustfab.v1.batching_pb2 import SelectBatchRequest
-from robustfab_client.display.terminal import complain
+from robustfab_client.display.terminal import show_notes
 from robustfab_client.files.json_requests import Request, read_either
 from robustfab_client.flags.answers import AnswerFlags
 from robustfab_client.flags.invocation import assign, flag
@@ -52,8 +52,7 @@ class OrderFlags(AnswerFlags):
         orders = self.load(files, kind, history)
         if orders.reading and self.available_time is None:
             orders.notes.append("with no --available-time, the shift has no end")
-        for note in orders.notes:
-            complain(f"note: {note}")
+        show_notes(orders.notes)
         return orders
 
     def load(

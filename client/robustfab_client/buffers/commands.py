@@ -17,7 +17,7 @@ from robustfab.v1.buffers_pb2 import (
 )
 from robustfab_client.buffers.line_flags import LineFlags, TargetFlags, clear_targets
 from robustfab_client.client import Client
-from robustfab_client.display.terminal import complain
+from robustfab_client.display.terminal import show_notes
 from robustfab_client.files.findings import InputError
 from robustfab_client.files.json_requests import read_either, read_request
 from robustfab_client.flags.invocation import File, SolveFlags, assign, exit_for, flag, numbers
@@ -95,8 +95,7 @@ def design_buffers(
     if not request.options.HasField("time_limit"):
         request.options.time_limit.seconds = _DESIGN_SECONDS
     solving.apply(request.options)
-    for note in notes:
-        complain(f"note: {note}")
+    show_notes(notes)
     with server.client(request, jobs=True) as client:
         reply = solve_as_job(client, request, client.design_buffers)
     output.present(request, reply, notes)
@@ -114,12 +113,12 @@ def bounds(
     """Bound the buffers that a budget of failures calls for. Ctrl-C stops early."""
     output.check(file)
     request = read_request(file, FindBufferBoundsRequest)
-    target.apply(request)
+    show_notes(notes := target.apply(request))
     failures.apply(request)
     solving.apply(request.options)
     with server.client(request, jobs=True) as client:
         reply = solve_as_job(client, request, client.find_buffer_bounds)
-    output.present(request, reply)
+    output.present(request, reply, notes)
     exit_for(reply.termination)
 
 
@@ -154,11 +153,11 @@ def sweep_bounds(
             ]
     elif not request.budgets:
         raise InputError("give --gammas, or budgets in the file")
-    target.apply(request)
+    show_notes(notes := target.apply(request))
     solving.apply(request.options)
     with server.client(request, jobs=True) as client:
         reply = solve_as_job(client, request, client.sweep_buffer_bounds)
-    output.present(request, reply)
+    output.present(request, reply, notes)
     exit_for(*(step.bounds.termination for step in reply.steps))
 
 
@@ -189,8 +188,7 @@ def evaluate_line(
     notes += target.apply(request)
     failures.apply(request)
     solving.apply(request.options)
-    for note in notes:
-        complain(f"note: {note}")
+    show_notes(notes)
     reply = server.solve(Client.evaluate_line, request)
     output.present(request, reply, notes)
 
@@ -209,11 +207,11 @@ def allocate(
     request, _ = read_either(file, buffers_pb2.AllocateBuffersRequest, FindBufferBoundsRequest)
     if max_cost is not None:
         clear_targets(request)
-    target.apply(request)
+    show_notes(notes := target.apply(request))
     assign(request, max_cost=max_cost, method=method and f"ALLOCATION_METHOD_{method.name}")
     solving.apply(request.options)
     reply = server.solve(Client.allocate_buffers, request)
-    output.present(request, reply)
+    output.present(request, reply, notes)
     exit_for(reply.termination)
 
 

@@ -32,6 +32,11 @@ def complain(text: str) -> None:
     err.print(Text(f"robustfab: {printable(text)}"), soft_wrap=True)
 
 
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        complain(f"note: {note}")
+
+
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table, unless it is empty. A column whose name starts with > is aligned right."""
     rows = list(rows)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from robustfab_client.client import Client
-from robustfab_client.display.terminal import complain
+from robustfab_client.display.terminal import show_notes
 from robustfab_client.flags.invocation import SolveFlags
 from robustfab_client.flags.output import PlanOutputFlags
 from robustfab_client.flags.servers import ServerFlags
@@ -35,8 +35,7 @@ def fit(
     """
     output.check(*files)
     request, notes = log.read(files, overrun_chance)
-    for note in notes:
-        complain(f"note: {note}")
+    show_notes(notes)
     solving.apply(request.options)
     reply = server.solve(Client.fit_history, request)
     output.present(request, reply, notes)

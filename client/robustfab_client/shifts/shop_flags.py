@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from robustfab.v1.shifts_pb2 import EvaluateShiftsRequest, PlanShiftsRequest, ShiftProblem
-from robustfab_client.display.terminal import complain
+from robustfab_client.display.terminal import show_notes
 from robustfab_client.files.findings import InputError
 from robustfab_client.files.grids.cells import quoted
 from robustfab_client.files.json_requests import read_either
@@ -73,8 +73,7 @@ class ShopFlags(AnswerFlags):
         notes = reading.notes if reading else []
         if history:
             notes += history.apply(request, reading)
-        for note in notes:
-            complain(f"note: {note}")
+        show_notes(notes)
         return Shop(request, notes, reading.unit_name if reading else None)
 
     def _read_spreadsheets(

@@ -86,3 +86,15 @@ def test_the_buffers_in_a_table_are_evaluated_and_a_target_may_be_out_of_reach(c
     assert own.startswith("With 14 slots") and "That misses the target." in own
     done = command("design-buffers", HOUSINGS, *flags)
     assert done.returncode == 3 and '101.8% of what machine "Drill and tap"' in done.stdout
+
+
+@pytest.mark.parametrize(
+    "arguments", [["bounds"], ["sweep-bounds", "--gammas", 1], ["allocate"], ["evaluate-line"]]
+)
+def test_a_target_with_no_unit_gets_a_note(command, tmp_path, arguments):
+    request = json.loads(SMALL.read_text())
+    request["line"]["time_unit"] = "minutes"
+    (path := tmp_path / "line.json").write_text(json.dumps(request))
+    buffers = ["--buffers", "5,5"] * (arguments == ["evaluate-line"])
+    done = command(*arguments, path, *buffers, "--target-makespan", 95)
+    assert done.returncode == 0 and "the target has no unit" in done.stderr
