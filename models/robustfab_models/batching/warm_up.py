@@ -7,11 +7,12 @@ from robustfab_models.batching.select import select_batch
 from robustfab_models.batching.solver import knapsack
 from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import instance_of
+from robustfab_models.batching.solver.magazine_bound import losses_in
 from robustfab_models.batching.solver.proof import Prover
 from robustfab_models.batching.solver.reduction import simplified
 from robustfab_models.batching.solver.search import Search
-from robustfab_models.batching.solver.tool_branching import loss_below, losses_of
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.tool_branching import loss_below
 from robustfab_models.options import Options
 from robustfab_models.shop import Operation, Tool
 from robustfab_models.uncertainty.budget import Budget
@@ -32,5 +33,5 @@ def warm_up() -> None:
     patient = Clock(3600)
     knapsack.solve(instance.weights, instance.times, 10.0, 0.0, 0.0, patient.end)
     Search(BestBatch(instance, Options())).play_round(patient)
-    loss_below(losses_of(instance, instance.weights), 1.0, patient.end)
+    loss_below(losses_in(instance, instance.weights), 1.0, patient.end)
     Prover(BestBatch(instance, Options())).relax(patient)

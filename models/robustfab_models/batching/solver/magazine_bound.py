@@ -16,12 +16,12 @@ import numpy as np
 from robustfab_models.arrays import Floats, Mask, group_sums, seed_kernels
 from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import Instance
-from robustfab_models.batching.solver.tool_branching import loss_below, losses_of
 from robustfab_models.batching.solver.tool_search import anneal_tools, mounting_of
 from robustfab_models.clock import Clock
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.annealing import Run
 from robustfab_models.optimisation.program import Program, Terms
+from robustfab_models.optimisation.tool_branching import Losses, loss_below, losses_of
 from robustfab_models.tolerance import stretched
 
 _MOST_MAGAZINES = 40
@@ -34,7 +34,7 @@ def bound_by_magazines(incumbent: BestBatch, clock: Clock) -> None:
     instance = incumbent.instance
     seed_kernels(incumbent.options.seed)
     assured, values, served = _best_prices(instance, incumbent.plan, clock.share(0.3))
-    whole, losses = assured + math.fsum(values), losses_of(instance, values)
+    whole, losses = assured + math.fsum(values), losses_in(instance, values)
     most, least = math.fsum(values[~served]), max(whole - incumbent.bound, 0.0)
     # Each proof takes some times longer than the last, so only the last one counts for much.
     stride, seconds = (most - least) / 8, 0.0
@@ -46,6 +46,11 @@ def bound_by_magazines(incumbent: BestBatch, clock: Clock) -> None:
             least, seconds = loss, run.elapsed
             stride *= 0.5 if seconds > clock.remaining / 30 else 1
         most = min(most, found)
+
+
+def losses_in(instance: Instance, values: Floats) -> Losses:
+    needs = instance.need_orders, instance.need_tools
+    return losses_of(values, *needs, instance.tool_slots, instance.magazine_slots)
 
 
 def _best_prices(instance: Instance, batch: Mask, clock: Clock) -> tuple[float, Floats, Mask]:

@@ -18,6 +18,7 @@ from robustfab_models.batching.solver.search import Search
 from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
 from robustfab_models.clock import Clock
 from robustfab_models.optimisation.threads import search_beside
+from robustfab_models.optimisation.tool_branching import MOST_TOOLS
 from robustfab_models.options import Options
 from robustfab_models.termination import Limit, VerificationError, blame_solver
 
@@ -90,11 +91,10 @@ def _optimise(incumbent: BestBatch, clock: Clock, *, has_start: bool) -> Limit:
 
 def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
     """Returns whether CBC ran to its end. If not, there is at least a bound."""
-    prover = (
-        Prover(incumbent) if clock.remaining > 2 * seconds_to_relax(incumbent.instance) else None
-    )
+    instance = incumbent.instance
+    prover = Prover(incumbent) if clock.remaining > 2 * seconds_to_relax(instance) else None
     if not (prover and prover.relax(clock.share(0.8))):
-        incumbent.claim(surrogate_bound(incumbent.instance, clock.share(0.35)))
+        incumbent.claim(surrogate_bound(instance, clock.share(0.35)))
         return False
     # The better the batch to beat, the sooner CBC is done. A wide gap is worth more patience.
     head_start = clock.share(0.3)
@@ -109,7 +109,7 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
         is_hopeful = prover.may_prove(clock.remaining)
         if is_hopeful and prover.rule_out(incumbent.value, clock.share(0.85)):
             return True
-        if math.isfinite(incumbent.instance.magazine_slots):
+        if math.isfinite(instance.magazine_slots) and instance.tool_count <= MOST_TOOLS:
             bound_by_magazines(incumbent, clock.share(0.9 if is_hopeful else 0.4))
         elif not is_hopeful:
             prover.tighten(clock.share(0.3))

@@ -10,10 +10,10 @@ from robustfab_models import Options
 from robustfab_models.batching import Budget, select_batch
 from robustfab_models.batching.solver.incumbent import BestBatch
 from robustfab_models.batching.solver.instance import instance_of
-from robustfab_models.batching.solver.magazine_bound import bound_by_magazines
+from robustfab_models.batching.solver.magazine_bound import bound_by_magazines, losses_in
 from robustfab_models.batching.solver.reduction import contenders, simplified
-from robustfab_models.batching.solver.tool_branching import loss_below, losses_of
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.tool_branching import loss_below
 from tests import batching_oracle as oracle
 
 
@@ -31,7 +31,7 @@ def test_branching_finds_the_least_loss_of_any_magazine(seed):
         for tools in itertools.combinations(problem.tools, count)
         if sum(tool.slots for tool in tools) <= problem.magazine_slots
     )
-    losses = losses_of(instance_of(problem, budget), values)
+    losses = losses_in(instance_of(problem, budget), values)
     assert loss_below(losses, least - 1e-7, math.inf) == math.inf
     assert loss_below(losses, least + 1e-7, math.inf) == pytest.approx(least, abs=1e-9)
 

@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfab_models.arrays import Floats, Ints, group_starts, kernel, now, step_kernel
-from robustfab_models.batching.solver.instance import Instance
+
+MOST_TOOLS = 2000
+"""With more, branching has no hope, and its memory grows with their square."""
 
 _SHARINGS = 4
 
 
 class Losses(NamedTuple):
+    orders: Ints  # those that can be lost, in the caller's numbers
     values: Floats
     need_starts: Ints
     need_tools: Ints
@@ -30,19 +33,23 @@ class Losses(NamedTuple):
     whole_losses: Floats
 
 
-def losses_of(instance: Instance, values: Floats) -> Losses:
-    needs = (instance.tool_slots[instance.need_tools] > 0) & (values[instance.need_orders] > 0)
-    kept, orders = np.unique(instance.need_orders[needs], return_inverse=True)
-    used, tools = np.unique(instance.need_tools[needs], return_inverse=True)
-    slots = instance.tool_slots[used].astype(np.float64)
+def losses_of(
+    values: Floats, need_orders: Ints, need_tools: Ints, tool_slots: Ints, magazine_slots: float
+) -> Losses:
+    """The needs are sorted by order."""
+    needs = (tool_slots[need_tools] > 0) & (values[need_orders] > 0)
+    kept, orders = np.unique(need_orders[needs], return_inverse=True)
+    used, tools = np.unique(need_tools[needs], return_inverse=True)
+    slots = tool_slots[used].astype(np.float64)
     return Losses(
+        kept,
         values[kept],
         group_starts(orders, len(kept)),
         tools,
         group_starts(tools, len(used)),
         orders[np.argsort(tools, kind="stable")],
         slots,
-        float(slots.sum() - instance.magazine_slots),
+        float(slots.sum() - magazine_slots),
         np.zeros(len(kept), np.int64),
         *np.zeros((2, len(used))),
     )
@@ -50,7 +57,10 @@ def losses_of(instance: Instance, values: Floats) -> Losses:
 
 @kernel
 def loss_below(losses: Losses, least: float, end: float) -> float:
-    """That of some choice of tools which loses less. Infinite if none does; -1 if time runs out."""
+    """That of some choice of tools which loses less. Infinite if none does; -1 if time runs out.
+
+    Where it finds a choice, `losses.lacking` is left as that choice has it.
+    """
     count = len(losses.slots)
     losses.lacking.fill(0)
     # For each depth: the weight of each tool's shares, which is 0 once it is decided, and
