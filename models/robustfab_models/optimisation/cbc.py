@@ -59,6 +59,7 @@ class Outcome:
 
     values: Floats | None = None
     bound: float = math.inf
+    prices: Floats | None = None  # of a linear program's rows
 
     @property
     def finished(self) -> bool:
@@ -154,7 +155,8 @@ def relax(program: Program, clock: Clock) -> Outcome:
     def simplex(model: mip.Model) -> Outcome:
         status = model.optimize(relax=True, max_seconds=max(clock.remaining, 1e-3))
         if status == mip.OptimizationStatus.OPTIMAL:
-            return Outcome(_values(model), program.bound_by([-row.pi for row in model.constrs]))
+            prices = [-row.pi for row in model.constrs]
+            return Outcome(_values(model), program.bound_by(prices), np.array(prices))
         return Outcome(None, math.inf if clock.expired else _bound_without_solution(status))
 
     return _in_time(simplex, program, clock)

@@ -46,6 +46,12 @@ class Program:
     def binary(self, gain: float = 0.0) -> int:
         return self.variable(gain, upper=1, integer=True)
 
+    def column(self, entries: Terms, *, upper: float) -> None:
+        """A variable with no gain in rows that exist, given as (row, coefficient)."""
+        variable = self.variable(upper=upper)
+        for row, coefficient in entries:
+            self.rows[row][0].append((variable, coefficient))
+
     def at_most(self, terms: Terms, limit: float) -> None:
         self.rows.append((terms, "<", limit))
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from random import Random
 
+import numpy as np
 import pytest
 
 from robustfab.v1.loading_pb2 import PlanLoadingRequest
@@ -21,6 +22,7 @@ from robustfab_models.loading import (
 from robustfab_models.loading.solver.bounds import linear_bound, pooled_bound, time_bound
 from robustfab_models.loading.solver.formulation import Formulation
 from robustfab_models.loading.solver.instance import instance_of
+from robustfab_models.loading.solver.magazine_bound import magazine_bound
 from robustfab_models.loading.solver.reduction import most_pieces
 from robustfab_models.loading.solver.repair import idle
 from robustfab_models.loading.solver.search import Search
@@ -62,6 +64,7 @@ def test_each_bound_is_valid_and_the_search_alone_holds(whole):
             time_bound(instance, most),
             linear_bound(instance, most, Clock(60), ties=False),
             linear_bound(instance, most, Clock(60), ties=True),
+            magazine_bound(instance, most, np.zeros_like(most, bool), math.inf, Clock(60)),
             pooled_bound(instance, most, best / 2, Clock(60), all_fit=False),
             pooled_bound(instance, most, best / 2, Clock(60), all_fit=True),
         ]

@@ -37,8 +37,8 @@ def time_bound(instance: Instance, most: Floats) -> float:
 
 def linear_bound(instance: Instance, most: Floats, clock: Clock, *, ties: bool) -> float:
     """The linear relaxation's. Without `ties` it is quicker, and as tight as the textbook's."""
-    instance, most, _ = _merge_periods(instance, most)
-    pool, counts = _pool_machines(instance)
+    instance, most, _ = merge_periods(instance, most)
+    pool, counts = pool_machines(instance)
     if clock.remaining < 2 * seconds_to_relax(pool, most, pool.mountable):
         return math.inf
     formulation = Formulation(pool, most, pool.mountable, counts=counts, ties=ties)
@@ -54,8 +54,8 @@ def pooled_bound(
     """
     merged, repeats = instance, None
     if all_fit:
-        merged, most, repeats = _merge_periods(instance, most)
-    pool, counts = _pool_machines(merged)
+        merged, most, repeats = merge_periods(instance, most)
+    pool, counts = pool_machines(merged)
     if pool.shape == instance.shape:
         return None
     formulation = Formulation(
@@ -71,7 +71,7 @@ def pooled_bound(
     return outcome.bound * unit
 
 
-def _pool_machines(instance: Instance) -> tuple[Instance, Floats]:
+def pool_machines(instance: Instance) -> tuple[Instance, Floats]:
     """Equal machines as one, with their count. By symmetry, the linear relaxation is the same."""
     machines = np.vstack((instance.available_times, instance.magazine_slots))
     kinds, counts = np.unique(machines, axis=1, return_counts=True)
@@ -79,7 +79,7 @@ def _pool_machines(instance: Instance) -> tuple[Instance, Floats]:
     return pool, counts.astype(np.float64)
 
 
-def _merge_periods(instance: Instance, most: Floats) -> tuple[Instance, Floats, Floats]:
+def merge_periods(instance: Instance, most: Floats) -> tuple[Instance, Floats, Floats]:
     """Equal periods as one long one. That too leaves the linear relaxation as it is."""
     firsts = [members[0] for members in instance.equal_periods]
     counts = np.array([[float(len(members))] for members in instance.equal_periods])

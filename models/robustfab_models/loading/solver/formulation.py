@@ -175,6 +175,14 @@ class Formulation:
             side = float(quantities[period, part] > gamma)
             self.program.lowers[variable] = self.program.uppers[variable] = side
 
+    def shares(self, period: int) -> dict[int, tuple[int, float]]:
+        """By part, a term for its quantity as a share of the most that it can be."""
+        return {
+            part: (self._quantities[period, part], float(self._units[period, part] / most))
+            for part, most in enumerate(self._most[period])
+            if most
+        }
+
     def quantities(self, values: Floats) -> Floats:
         quantities = np.zeros_like(self._most)
         quantities[_places(self._quantities, 2)] = values[list(self._quantities.values())]

@@ -15,6 +15,7 @@ from robustfab_models.loading.solver.bounds import (
 )
 from robustfab_models.loading.solver.formulation import Formulation, seconds_to_relax
 from robustfab_models.loading.solver.instance import Instance
+from robustfab_models.loading.solver.magazine_bound import magazine_bound
 from robustfab_models.loading.solver.reduction import most_pieces
 from robustfab_models.loading.solver.repair import Schedule, idle, repair
 from robustfab_models.loading.solver.search import Search, best_quantities
@@ -177,11 +178,16 @@ class _Optimiser:
         return blame_solver(gain, gain + left) == Limit.PRECISION
 
     def _bound_linearly(self, clock: Clock) -> None:
-        quick = clock.share(0.6)
-        self._claim(linear_bound(self._instance, self._most, quick, ties=False))
-        if self._open and not self._all_fit and clock.remaining > 20 * quick.elapsed:
-            tight = clock.share(0.3)
-            self._claim(linear_bound(self._instance, self._most, tight, ties=True))
+        instance, most, quick = self._instance, self._most, clock.share(0.6)
+        self._claim(linear_bound(instance, most, quick, ties=False))
+        if self._all_fit or clock.remaining < 20 * quick.elapsed:
+            return
+        if self._open:
+            self._claim(linear_bound(instance, most, clock.share(0.3), ties=True))
+        if self._open:
+            to_beat = self.incumbent.bound - instance.idle_objective
+            made = self.search.best.quantities > 0
+            self._claim(magazine_bound(instance, most, made, to_beat, clock.share(0.2)))
 
     def _try_for_proof(self, clock: Clock) -> bool:
         """Returns whether CBC ran to its end."""
