@@ -26,8 +26,9 @@ from robustfab_models.shifts.solver.search_state import (
     state_of,
 )
 
-# Temperatures, as shares of what a lot gains.
-_HOT, _COLD = 0.045, 0.011
+# Temperatures, as shares of what a lot gains. The end is cold enough for a little spare time to
+# count, which is all that tells plans apart where pieces are worth the same.
+_HOT, _COLD = 0.045, 0.003
 _ENDLESS = 2**62
 _FEWEST_MACHINES = 3
 _STRETCH_SECONDS = 0.03
