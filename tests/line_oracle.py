@@ -5,6 +5,16 @@ from typing import NamedTuple
 
 from robustfab_models.buffers import Blocking, Buffer, FailureBudget, Line, LineMachine
 
+# By buffers: exact, for exponential times of mean 1 and blocking after service.
+MARKOV_THROUGHPUTS = [
+    ([0], 0.6667),
+    ([0, 0], 0.5641),
+    ([0, 0, 0], 0.5148),
+    ([0, 0, 0, 0], 0.4858),
+    ([1, 1], 0.6705),
+    ([2, 2], 0.7340),
+]
+
 
 def per_workpiece(values, i):
     return values[i % len(values)] if values else 0

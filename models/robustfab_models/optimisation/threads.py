@@ -7,14 +7,16 @@ order. So the answer does not depend on which thread is quicker.
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from robustfab_models.clock import Clock
+from robustfab_models.optimisation.incumbent import Incumbent
 
 Share = TypeVar("Share")
 Result = TypeVar("Result")
+Best = TypeVar("Best", bound=Incumbent[Any])
 
 
 def side_by_side(work: Callable[[Share], Result], shares: Sequence[Share]) -> list[Result]:
@@ -54,3 +56,18 @@ def search_beside(
         finally:
             ended.set()
             searching.result()
+
+
+def prove_with_helpers(
+    prove: Callable[[], bool],
+    incumbent: Best,
+    search_from: Callable[[Best], Callable[[Clock], None]],
+    clock: Clock,
+) -> bool:
+    """As `search_beside`, on any threads that the proof leaves free, with an incumbent apart."""
+    if incumbent.options.threads == 1:
+        return prove()
+    others = incumbent.for_helpers()
+    if not (ended := search_beside(prove, search_from(others), clock)):
+        incumbent.adopt(others)
+    return ended

@@ -83,17 +83,7 @@ def test_any_wishes_become_a_lawful_pattern_however_tight_the_cap():
         assert oracle.is_lawful(line, failures, pattern)
 
 
-@pytest.mark.parametrize(
-    ("design", "expected"),
-    [
-        ([0], 0.6667),
-        ([0, 0], 0.5641),
-        ([0, 0, 0], 0.5148),
-        ([0, 0, 0, 0], 0.4858),
-        ([1, 1], 0.6705),
-        ([2, 2], 0.7340),
-    ],
-)
+@pytest.mark.parametrize(("design", "expected"), oracle.MARKOV_THROUGHPUTS)
 def test_exponential_lines_match_their_markov_chains(design, expected):
     times = np.random.default_rng(0).exponential(size=(len(design) + 1, 300_000))
     machines = [LineMachine(f"M{j}", row.tolist()) for j, row in enumerate(times)]

@@ -61,6 +61,11 @@ class Instance:
     def mounted(self, batch: Mask) -> Mask:
         return np.bincount(self.need_tools[batch[self.need_orders]], minlength=self.tool_count) > 0
 
+    def served(self, batch: Mask) -> Mask:
+        """The orders that need no slot beyond those of the batch's tools."""
+        absent = ~self.mounted(batch) * self.tool_slots
+        return np.asarray(group_sums(self.need_orders, absent[self.need_tools], len(batch)) == 0)
+
     def used_slots(self, batch: Mask) -> int:
         return int(self.tool_slots[self.mounted(batch)].sum())
 

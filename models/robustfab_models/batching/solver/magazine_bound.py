@@ -56,9 +56,9 @@ def losses_in(instance: Instance, values: Floats) -> Losses:
 def _best_prices(instance: Instance, batch: Mask, clock: Clock) -> tuple[float, Floats, Mask]:
     """What the prices assure, the orders' values, and the best magazine found for those."""
     if math.isinf(instance.available_time):
-        return *_priced(instance, np.zeros(1 + len(instance.need_orders))), _served(instance, batch)
+        return *_priced(instance, np.zeros(1 + len(instance.need_orders))), instance.served(batch)
     program = _Prices(instance)
-    program.add(_served(instance, batch))
+    program.add(instance.served(batch))
     program.add(np.ones_like(batch), share=0.5)
     best, lowest, centre = None, math.inf, None
     for _ in range(_MOST_MAGAZINES):
@@ -75,7 +75,7 @@ def _best_prices(instance: Instance, batch: Mask, clock: Clock) -> tuple[float, 
         program.add(served)
     return best or (
         *_priced(instance, np.zeros(1 + len(instance.need_orders))),
-        _served(instance, batch),
+        instance.served(batch),
     )
 
 
@@ -95,16 +95,9 @@ def _priced(instance: Instance, prices: Floats) -> tuple[float, Floats]:
     return assured + 1e-12 * room, np.maximum(values, 0) * ~instance.required
 
 
-def _served(instance: Instance, batch: Mask) -> Mask:
-    absent = ~instance.mounted(batch) * instance.tool_slots
-    return np.asarray(
-        group_sums(instance.need_orders, absent[instance.need_tools], len(batch)) == 0
-    )
-
-
 def _best_magazine(instance: Instance, values: Floats, clock: Clock) -> Mask:
     """The orders that it serves."""
-    contested = (values > 0) & ~_served(instance, np.zeros(len(values), np.bool_))
+    contested = (values > 0) & ~instance.served(np.zeros(len(values), np.bool_))
     batch = np.zeros_like(contested)
     if contested.any():
         typical = float(values[contested].mean())
@@ -115,7 +108,7 @@ def _best_magazine(instance: Instance, values: Floats, clock: Clock) -> Mask:
             float(values[contested].sum()) / 2 / max(instance.magazine_slots, 1),
             Run(0.6 * typical, 0.15 * typical, 100 * int(contested.sum()), clock.end, 12),
         )
-    return _served(instance, batch)
+    return instance.served(batch)
 
 
 class _Prices:

@@ -17,7 +17,7 @@ from robustfab_models.batching.solver.reduction import contenders, simplified
 from robustfab_models.batching.solver.search import Search
 from robustfab_models.batching.solver.thresholds import has_one_row, solve_by_thresholds
 from robustfab_models.clock import Clock
-from robustfab_models.optimisation.threads import search_beside
+from robustfab_models.optimisation.threads import prove_with_helpers
 from robustfab_models.optimisation.tool_branching import MOST_TOOLS
 from robustfab_models.options import Options
 from robustfab_models.termination import Limit, VerificationError, blame_solver
@@ -115,9 +115,6 @@ def _try_for_proof(incumbent: BestBatch, search: Search, clock: Clock) -> bool:
             prover.tighten(clock.share(0.3))
         return False
 
-    if incumbent.options.threads == 1:
-        return prove()
-    others = incumbent.for_helpers()
-    if not (ended := search_beside(prove, Search(others, search.rounds).play_round, clock)):
-        incumbent.adopt(others)
-    return ended
+    return prove_with_helpers(
+        prove, incumbent, lambda others: Search(others, search.rounds).play_round, clock
+    )

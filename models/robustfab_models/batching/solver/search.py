@@ -69,9 +69,7 @@ class Search:
     def _time_price(self, times: Floats, batch: Mask) -> float:
         """What the last unit of time earns among the orders that the batch's tools serve."""
         instance = self._instance
-        absent = ~instance.mounted(batch) * instance.tool_slots
-        lacking = group_sums(instance.need_orders, absent[instance.need_tools], len(batch))
-        served = (lacking == 0) & ~instance.required
+        served = instance.served(batch) & ~instance.required
         room = instance.available_time - times[instance.required].sum()
         return knapsack.relax(instance.weights[served], times[served], max(room, 0)).price
 

@@ -21,7 +21,7 @@ from robustfab_models.loading.solver.repair import Schedule, idle, repair
 from robustfab_models.loading.solver.search import Search, best_quantities
 from robustfab_models.optimisation import cbc
 from robustfab_models.optimisation.incumbent import Incumbent
-from robustfab_models.optimisation.threads import search_beside
+from robustfab_models.optimisation.threads import prove_with_helpers
 from robustfab_models.options import Options
 from robustfab_models.termination import Limit, VerificationError, blame_solver
 from robustfab_models.tolerance import TOLERANCE, stretched
@@ -209,13 +209,12 @@ class _Optimiser:
             self._claim(math.inf if bound is None else bound)
         if not self._open or proving.nearly_expired:
             return False
-        if self._options.threads == 1:
-            return self._call_cbc(proving)
-        others = self.incumbent.for_helpers()
-        play_round = search.for_helpers(others).play_round
-        if not (ended := search_beside(lambda: self._call_cbc(proving), play_round, proving)):
-            self.incumbent.adopt(others)
-        return ended
+        return prove_with_helpers(
+            lambda: self._call_cbc(proving),
+            self.incumbent,
+            lambda others: search.for_helpers(others).play_round,
+            proving,
+        )
 
     def _call_cbc(self, clock: Clock) -> bool:
         """Returns whether it ran to its end."""
