@@ -16,7 +16,7 @@ serve: $(READY)  ## Run the server on loopback
 test: kernels  ## Run the tests, but for the slow ones
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
-test-slow: kernels  ## Run those: limits, faults, packaging, other languages, monitoring
+test-slow: kernels  ## Run those: limits, access, faults, packaging, other languages, monitoring
 	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
 bench: kernels .venv-ortools  ## Measure speed and memory; pass arguments in BENCH="..."
@@ -65,4 +65,5 @@ $(READY): pyproject.toml requirements.lock
 
 # So that the tests do not all compile at once.
 kernels: $(READY)
+	$(BIN)/python -m compileall -q proto models service client
 	$(BIN)/robustfab-server --compile

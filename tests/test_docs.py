@@ -43,6 +43,7 @@ def test_the_guide_to_budgets_runs_and_its_table_is_true(server, tmp_path):
     assert (tmp_path / "price.html").exists()
 
 
+@pytest.mark.slow
 def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     [block] = blocks("docs/spreadsheets.md", "sh")
@@ -51,6 +52,7 @@ def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
     assert planned.returncode == 0, planned.stderr
 
 
+@pytest.mark.slow
 def test_the_guide_to_shifts_runs(server, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     for block in blocks("docs/shifts.md", "sh"):

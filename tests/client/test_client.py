@@ -16,6 +16,7 @@ def test_a_local_server_lasts_as_long_as_its_block():
         client.select_batch(request)
 
 
+@pytest.mark.slow
 def test_a_call_whose_worker_died_is_repeated(tmp_path):
     with (
         Server(tmp_path, "--job-workers", 0, "--workers", 1) as server,

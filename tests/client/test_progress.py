@@ -12,6 +12,8 @@ import pytest
 from tests.cases import FOLDER
 from tests.servers import BIN, ENVIRONMENT
 
+pytestmark = pytest.mark.slow
+
 # A shell has its background jobs ignore Ctrl-C. `preexec_fn` cannot undo that here: it runs in a
 # fork of this process, which gRPC's threads abort now and then.
 WITH_CTRL_C = ["env", "--default-signal=INT"]

@@ -14,6 +14,7 @@ def request(command, *arguments):
     return json.loads(done.stdout, parse_float=lambda text: round(float(text), 9))
 
 
+@pytest.mark.slow
 def test_a_log_and_its_saved_estimates_give_one_plan(command, tmp_path):
     book, text, reply, page = (tmp_path / f"fit.{end}" for end in ("xlsx", "csv", "json", "html"))
     assert (
@@ -48,6 +49,7 @@ def test_only_blank_times_are_filled_and_in_the_files_unit(command, tmp_path):
     assert order["setup_time"] == pytest.approx(600, rel=0.2)
 
 
+@pytest.mark.slow
 def test_shifts_by_history_as_a_call_and_as_a_job(command, client, tmp_path):
     shop = (ORDERS, "--machines", 2, "--available-time", 450, "--history", LOG, "--time-limit", 1)
     done = command("shifts", *shop, "--output", tmp_path / "plan.csv", "--json")

@@ -29,6 +29,8 @@ from tests.cases import ENDLESS_SEARCH, FOLDER, case
 from tests.http_client import connect
 from tests.servers import BIN, ENVIRONMENT, Server, eventually, run
 
+pytestmark = pytest.mark.slow
+
 SHIFT = case("batch_shift", SelectBatchRequest)
 TOKENS = {name: f"secret-of-{name}-0123456789" for name in ("mes", "lab", "ops")}
 

@@ -23,9 +23,8 @@ from tests.servers import Server, eventually
 SMALL = ["--workers", 1, "--job-workers", 1]
 
 
-@pytest.mark.parametrize(
-    "ending", [signal.SIGKILL, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
 def test_every_job_finishes_after_a_restart_in_mid_search(tmp_path, client, ending):
     search = case(
         "line_balanced", FindBufferBoundsRequest, search={"max_iterations": 60_000}, time_limit=200
