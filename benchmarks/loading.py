@@ -14,4 +14,7 @@ def run(bench: Bench) -> None:
     for size in ((30, 30, 3, 4), (150, 100, 8, 5)):
         request = instances.loading(*size, bench.seed)
         cases.append(Case("fresh {}x{}".format(*size), request, (2,)))
+    for size in ((30, 30, 2, 2), (40, 40, 4, 2)):
+        request = instances.loading(*size, bench.seed)
+        cases.append(Case("fresh {}x{}, two periods".format(*size), request, (10,)))
     compare(bench, "Loading", cases)

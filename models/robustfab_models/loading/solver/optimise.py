@@ -28,7 +28,7 @@ from robustfab_models.tolerance import TOLERANCE, stretched
 
 # Rounds with no gain, after which the search hands over to CBC. A small shop takes fewer.
 _PATIENCE = 80
-# With tools to choose, CBC is tried only if it has this long for each choice.
+# With tools to choose, a proof is tried only if it has this long for each choice.
 _SECONDS_PER_CHOICE = 0.02
 
 
@@ -178,16 +178,11 @@ class _Optimiser:
         return blame_solver(gain, gain + left) == Limit.PRECISION
 
     def _bound_linearly(self, clock: Clock) -> None:
-        instance, most, quick = self._instance, self._most, clock.share(0.6)
-        self._claim(linear_bound(instance, most, quick, ties=False))
-        if self._all_fit or clock.remaining < 20 * quick.elapsed:
-            return
-        if self._open:
-            self._claim(linear_bound(instance, most, clock.share(0.3), ties=True))
-        if self._open:
-            to_beat = self.incumbent.bound - instance.idle_objective
-            made = self.search.best.quantities > 0
-            self._claim(magazine_bound(instance, most, made, to_beat, clock.share(0.2)))
+        quick = clock.share(0.6)
+        self._claim(linear_bound(self._instance, self._most, quick, ties=False))
+        if self._open and not self._all_fit and clock.remaining > 20 * quick.elapsed:
+            tight = clock.share(0.3)
+            self._claim(linear_bound(self._instance, self._most, tight, ties=True))
 
     def _try_for_proof(self, clock: Clock) -> bool:
         """Returns whether CBC ran to its end."""
@@ -200,6 +195,12 @@ class _Optimiser:
         patience = min(2 + max(choices, np.count_nonzero(self._most)) // 2, _PATIENCE)
         while self._open and search.stalled < patience and not head_start.expired:
             search.play_round(clock)
+        if self._open and choices:
+            made, to_beat = (
+                search.best.quantities > 0,
+                self.incumbent.bound - instance.idle_objective,
+            )
+            self._claim(magazine_bound(instance, self._most, made, to_beat, clock.share(0.25)))
         proving = clock.share(0.8)
         if self._open:
             pooling = proving if choices else proving.share(0.3)
