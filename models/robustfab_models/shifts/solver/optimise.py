@@ -22,6 +22,8 @@ from robustfab_models.termination import Limit, VerificationError, blame_solver
 # CBC is given programs up to this size. It seldom proves larger ones.
 _PROVABLE = 1500
 _MOST_ROWS = 60_000
+# Steps and heat. With few lots, the way to a better plan may lead through losing a whole one.
+_ROUNDS = ((300, 1), (3000, 1), (2500, 16), (2500, 6), (5000, 1))
 
 
 class Choice(NamedTuple):
@@ -46,15 +48,12 @@ def best_schedule(
     gain = incumbent.value - instance.idle_objective
     incumbent.claim(pooled_bound(instance, gain, clock.share(0.05)) + instance.idle_objective)
 
-    def improve(steps: int, clock: Clock) -> None:
-        search.improve(steps, clock)
-        _offer(incumbent, instance, search.schedule)
-
     # Rounds of a set length come first, so that a solve which ends with a proof is repeatable.
     size = size_of(instance)
-    for steps in (300, 3000, 10_000)[: 3 if size <= _PROVABLE else 1]:
+    for steps, heat in _ROUNDS if size <= _PROVABLE else _ROUNDS[:1]:
         if incumbent.open:
-            improve(steps, clock.share(0.2))
+            search.improve(steps, clock.share(0.15), heat)
+            _offer(incumbent, instance, search.schedule)
     if incumbent.open and size <= _PROVABLE:
         prove = functools.partial(_prove, incumbent, instance, clock.share(0.8))
         play_round = functools.partial(search.improve_on, options.threads - 1)

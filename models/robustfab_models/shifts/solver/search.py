@@ -58,9 +58,12 @@ class Search:
         taste = Taste(0.0, 0.3, 0.25, math.inf, 2.0)
         construct(self._shop, self._state, self._candidates, taste, clock.end)
 
-    def improve(self, steps: int, clock: Clock) -> None:
+    def improve(self, steps: int, clock: Clock, heat: float = 1.0) -> None:
+        """At `heat` times the usual temperatures."""
         if len(self._candidates.by_rate):
-            self._anneal(self._state, self._machines, self._run(steps, clock), self._seed())
+            run = self._run(steps, clock)
+            run = run._replace(hot=heat * run.hot, cold=heat * run.cold)
+            self._anneal(self._state, self._machines, run, self._seed())
 
     def improve_on(self, threads: int, clock: Clock) -> None:
         """Until the time is up. Where it can, each thread takes its share of the machines."""
