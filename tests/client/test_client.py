@@ -8,6 +8,7 @@ from tests.cases import case
 from tests.servers import Server, eventually
 
 
+@pytest.mark.slow
 def test_a_local_server_lasts_as_long_as_its_block():
     request = case("batch_shift", SelectBatchRequest)
     with local_server() as address, Client(address) as client:

@@ -10,6 +10,8 @@ from robustfab_client import Client
 from tests.cases import FOLDER, case
 from tests.servers import run
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SHIFT = (EXAMPLES / "orders.csv", "--available-time", 540, "--magazine-slots", 30)
 

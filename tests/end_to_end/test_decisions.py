@@ -8,6 +8,8 @@ from robustfab.v1 import batching_pb2, loading_pb2
 from robustfab_client import InvalidRequestError
 from tests.cases import FOLDER, case
 
+pytestmark = pytest.mark.slow
+
 SHIFT = case("batch_shift", batching_pb2.SelectBatchRequest).problem
 WEEK = case("loading_week", loading_pb2.PlanLoadingRequest).problem
 GAMMAS = [{"per_tool": gamma} for gamma in (0, 0.5, 1, 2)]

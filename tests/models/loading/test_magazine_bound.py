@@ -42,6 +42,7 @@ def tight_shop(seed):
     return problem, budget
 
 
+@pytest.mark.slow
 def test_the_bound_is_never_below_the_optimum_and_often_below_the_linear_one():
     tighter = 0
     for seed in range(16):
