@@ -342,6 +342,7 @@ QUESTIONS = [
     ("job,part,qty\nA,P,1\n/part,rev,time\nP,1,2\nP,2,3", "follow any", "--ignore-column rev"),
     ("job,part,qty\nA,P,1\nB,Q,1\n/part,time\nP,2", "no operations", "--status unrouted=closed"),
     ("job,Typ,qty\nA,P,1\n/Typ,time\nP,2", 'product="Typ"', "--column product=Typ"),
+    ("job,Typ,qty\nA,P,1\n/Typ,tool,time\nP,T,2", 'product="Typ"', "--column product=Typ"),
     ("order,qty,Planned hours\nA,4,30", "or for the whole order?", "--time-per order"),
     ("order,qty,cycle time,batch size\nA,4,3,2", "for this many pieces?", "--time-per piece"),
     ("order,qty,run time,total time\nA,4,3,50", "does not follow", "--time-per piece"),

@@ -21,8 +21,8 @@ from robustfab_client.files.orders.quantities import read_quantities
 from robustfab_client.files.orders.runs import sort_factor_columns
 from robustfab_client.files.orders.sorting import (
     SortedTables,
-    has_times,
     refuse_for_lack,
+    refuse_for_lack_of_link,
     sort_tables,
 )
 from robustfab_client.files.orders.statuses import fill_down, open_rows, tell_counts_from_marks
@@ -123,7 +123,9 @@ def _rows_of_open_orders(table: Table, kinds: SortedTables) -> OrderRows:
     if (tools := table.source.answers.history_tools) is not None:
         _leave_room_for_history(table, tools)
     if "time" not in table:
-        refuse_for_lack(table, "time", [*kinds.details, *filter(has_times, kinds.unlinked)])
+        if kinds.with_times:
+            refuse_for_lack_of_link(table, kinds.with_times[0])
+        refuse_for_lack(table, "time", kinds.details)
     sort_factor_columns(table)
     if "operation" in table:
         table["operation"].use("operation")

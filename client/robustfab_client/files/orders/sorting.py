@@ -19,8 +19,8 @@ class SortedTables:
     # By order, product or operation.
     details: list[Table]
     tool_tables: list[Table]
-    # Those with no known column by which to link them.
-    unlinked: list[Table]
+    # Of all but the lists of orders, whether or not a column links them.
+    with_times: list[Table]
 
 
 def has_times(table: Table) -> bool:
@@ -40,8 +40,7 @@ def sort_tables(tables: Sequence[Table]) -> SortedTables:
     ]
     details = [one for one in rest if any(role in one for role in ("order", *_OF_PRODUCTS))]
     tool_tables = [one for one in rest if "tool" in one and not any(one is d for d in details)]
-    unlinked = [one for one in rest if not any(one is d for d in details + tool_tables)]
-    return SortedTables(order_lists, details, tool_tables, unlinked)
+    return SortedTables(order_lists, details, tool_tables, list(filter(has_times, rest)))
 
 
 def _kind(table: Table) -> tuple[bool, bool, bool]:
@@ -85,8 +84,6 @@ def _lists_of_products(tables: Sequence[Table]) -> list[Table]:
 
 
 def refuse_for_lack(table: Table, role: str, others: Sequence[Table] = ()) -> None:
-    if role == "time" and (timed := next(filter(has_times, others), None)):
-        _refuse_for_lack_of_link(table, timed)
     present = {
         "order": "order" in table,
         "quantity": has_quantities(table),
@@ -103,7 +100,7 @@ def refuse_for_lack(table: Table, role: str, others: Sequence[Table] = ()) -> No
     )
 
 
-def _refuse_for_lack_of_link(orders: Table, timed: Table) -> None:
+def refuse_for_lack_of_link(orders: Table, timed: Table) -> None:
     theirs = {heading.text for heading in timed.source.headings}
     shared = [one.text for one in orders.source.headings if one.text and one.text in theirs]
     header = quoted(shared[0]) if len(shared) == 1 else "HEADER"
