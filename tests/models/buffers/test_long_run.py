@@ -13,7 +13,6 @@ from robustfab_models.buffers.solver.simulation.samples import Sample
 from robustfab_models.clock import Clock
 from tests import line_oracle
 from tests import random_line_oracle as oracle
-from tests.line_oracle import MARKOV_THROUGHPUTS
 
 MIXED = [
     LineMachine("saw", [1.0], (), 30, 4, 0.5),
@@ -35,7 +34,7 @@ def measured(line, design, size, seed=0, makespan=None):
     return sample(line, size, seed).measure(np.array([design], np.int64), makespan)[0]
 
 
-@pytest.mark.parametrize(("design", "exact"), MARKOV_THROUGHPUTS)
+@pytest.mark.parametrize(("design", "exact"), line_oracle.MARKOV_THROUGHPUTS)
 def test_exponential_lines_agree_with_their_markov_chains(design, exact):
     found = measured(exponential(len(design) + 1), design, 8_000_000)
     assert found.throughput == pytest.approx(exact, rel=1e-3)

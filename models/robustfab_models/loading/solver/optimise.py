@@ -196,10 +196,8 @@ class _Optimiser:
         while self._open and search.stalled < patience and not head_start.expired:
             search.play_round(clock)
         if self._open and choices:
-            made, to_beat = (
-                search.best.quantities > 0,
-                self.incumbent.bound - instance.idle_objective,
-            )
+            made = search.best.quantities > 0
+            to_beat = self.incumbent.bound - instance.idle_objective
             self._claim(magazine_bound(instance, self._most, made, to_beat, clock.share(0.25)))
         proving = clock.share(0.8)
         if self._open:
