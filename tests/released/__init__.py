@@ -18,7 +18,9 @@ PACKAGES = [
     "robustfab_models",
     "robustfab_models.batching",
     "robustfab_models.buffers",
+    "robustfab_models.history",
     "robustfab_models.loading",
+    "robustfab_models.shifts",
 ]
 
 

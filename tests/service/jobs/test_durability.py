@@ -93,10 +93,10 @@ def test_a_job_that_keeps_losing_its_worker_fails(tmp_path):
         assert not [line for line in server.lines() if "exception" in line]
 
 
-def restore(folder, *further_statements):
+def restore(folder, *further_statements, dump="format_1.sql"):
     (folder / "data").mkdir()
     with contextlib.closing(sqlite3.connect(folder / "data" / "jobs.sqlite")) as database:
-        database.executescript((Path(__file__).parent / "format_1.sql").read_text())
+        database.executescript((Path(__file__).parent / dump).read_text())
         database.executescript(";".join(further_statements))
 
 
@@ -118,6 +118,28 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
     assert "running" not in started
     assert jobs["queued"].find_buffer_bounds.upper.cost == 13
     assert [step.bounds.upper.cost for step in jobs["sweep"].sweep_buffer_bounds.steps] == [11, 13]
+
+
+def test_the_kinds_of_job_that_0_2_stored_open_whole(tmp_path):
+    """This dump too is of a server that was killed, and must never be made anew."""
+    restore(tmp_path, dump="format_1_release_0_2.sql")
+    with (
+        Server(tmp_path, *SMALL, "--job-retention-seconds", 1e10) as server,
+        Client(server.address) as client,
+    ):
+        jobs = {job.id: client.wait_for_job(job.id) for job in client.list_jobs()}
+        started = {line["job_id"] for line in server.lines("job_started")}
+    assert [job.state for job in jobs.values()] == [jobs_pb2.JOB_STATE_SUCCEEDED] * 7
+    assert started == {"queued-fit"}
+    assert jobs["shifts"].plan_shifts.termination.objective == 1094
+    assert jobs["evaluation"].evaluate_shifts.objective == 1094
+    assert jobs["evaluation"].evaluate_shifts.holds
+    assert jobs["fit"].fit_history.budget.total == 1.47
+    assert len(jobs["fit"].fit_history.estimates) == 13
+    assert jobs["design"].design_buffers.design.buffers == [3, 4, 1, 0]
+    assert jobs["running-shifts"].plan_shifts.termination.objective >= 8241.49
+    assert 34 <= jobs["running-design"].design_buffers.design.cost <= 36
+    assert jobs["queued-fit"].fit_history.estimates
 
 
 def test_a_store_from_a_later_release_is_refused(tmp_path):
