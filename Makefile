@@ -48,10 +48,10 @@ lock: $(READY)  ## Bring requirements.lock in line with pyproject.toml
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-header \
 		--no-annotate pyproject.toml -o requirements.lock
 
-# OR-Tools, a peer in the benchmarks, needs an older protobuf than ours.
+# OR-Tools and PyJobShop, peers in the benchmarks, need an older protobuf than ours.
 .venv-ortools: | $(READY)
 	$(BIN)/uv venv -q --python $(BIN)/python $@
-	$(BIN)/uv pip install -q --python $@ ortools
+	$(BIN)/uv pip install -q --python $@ ortools pyjobshop
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv

@@ -76,10 +76,10 @@ groups:
         annotations:
           summary: "Over 5% of {{ $labels.method }} calls take more than 15 s."
 
-      # Shifts and buffer bounds have loose bounds however long they run.
+      # Schedules, shifts and buffer bounds have loose bounds however long they run.
       - alert: RobustfabWideGaps
         expr: |
-          sum by (method) (increase(robustfab_solve_gap_bucket{le="0.1", method!~"PlanShifts|.*BufferBounds"}[1h]))
+          sum by (method) (increase(robustfab_solve_gap_bucket{le="0.1", method!~"PlanSchedule|QuoteOrder|PlanShifts|.*BufferBounds"}[1h]))
             / sum by (method) (increase(robustfab_solve_gap_count[1h])) < 0.75
           and sum by (method) (increase(robustfab_solve_gap_count[1h])) >= 10
         for: 15m

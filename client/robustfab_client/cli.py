@@ -17,6 +17,7 @@ from robustfab_client.flags.invocation import BAD_INPUT, flag, with_flag_groups
 from robustfab_client.history import commands as history
 from robustfab_client.jobs import commands as jobs
 from robustfab_client.loading import commands as loading
+from robustfab_client.schedule import commands as schedule
 from robustfab_client.shifts import commands as shifts
 from robustfab_client.version import VERSION
 
@@ -41,6 +42,7 @@ def _overview(
 
 
 _MODELS = {
+    "Schedule": schedule,
     "Batching": batching,
     "Shifts": shifts,
     "History": history,

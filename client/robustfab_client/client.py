@@ -22,6 +22,8 @@ from robustfab.v1 import (
     jobs_pb2_grpc,
     loading_pb2,
     loading_pb2_grpc,
+    schedule_pb2,
+    schedule_pb2_grpc,
     shifts_pb2,
     shifts_pb2_grpc,
 )
@@ -58,6 +60,7 @@ class Stubs:
         self._batching = batching_pb2_grpc.BatchingServiceStub(channel)
         self._loading = loading_pb2_grpc.LoadingServiceStub(channel)
         self._buffers = buffers_pb2_grpc.BufferServiceStub(channel)
+        self._schedule = schedule_pb2_grpc.ScheduleServiceStub(channel)
         self._shifts = shifts_pb2_grpc.ShiftServiceStub(channel)
         self._history = history_pb2_grpc.HistoryServiceStub(channel)
         self._jobs = jobs_pb2_grpc.JobServiceStub(channel)
@@ -146,6 +149,24 @@ class Client(Stubs):
     ) -> loading_pb2.SweepLoadingResponse:
         """The best plan under each of several budgets, and what each budget costs."""
         return self._solve(self._loading.SweepLoading, request, timeout)
+
+    def plan_schedule(
+        self, request: schedule_pb2.PlanScheduleRequest, *, timeout: float | None = None
+    ) -> schedule_pb2.PlanScheduleResponse:
+        """What each machine does next, and the date that each order can be promised for."""
+        return self._solve(self._schedule.PlanSchedule, request, timeout)
+
+    def evaluate_schedule(
+        self, request: schedule_pb2.EvaluateScheduleRequest, *, timeout: float | None = None
+    ) -> schedule_pb2.EvaluateScheduleResponse:
+        """The times of your own sequences, and each order's chance of being on time."""
+        return self._solve(self._schedule.EvaluateSchedule, request, timeout)
+
+    def quote_order(
+        self, request: schedule_pb2.QuoteOrderRequest, *, timeout: float | None = None
+    ) -> schedule_pb2.QuoteOrderResponse:
+        """The earliest promise for a new order that harms no standing order."""
+        return self._solve(self._schedule.QuoteOrder, request, timeout)
 
     def plan_shifts(
         self, request: shifts_pb2.PlanShiftsRequest, *, timeout: float | None = None

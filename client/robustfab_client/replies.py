@@ -23,6 +23,7 @@ from robustfab_client.history import terminal as history
 from robustfab_client.history.sheets import fit_sheets
 from robustfab_client.loading import terminal as loading
 from robustfab_client.loading.sheets import loading_sheets
+from robustfab_client.schedule import terminal as schedule
 from robustfab_client.shifts import terminal as shifts
 from robustfab_client.shifts.sheets import shift_sheets
 
@@ -35,6 +36,9 @@ _VIEWS: dict[str, tuple[Callable[..., None], str | None]] = {
     "PlanLoadingResponse": (loading.show_loading, ""),
     "EvaluateLoadingResponse": (loading.show_evaluation, None),
     "SweepLoadingResponse": (loading.show_sweep, None),
+    "PlanScheduleResponse": (schedule.show_plan, ""),
+    "EvaluateScheduleResponse": (schedule.show_evaluation, ""),
+    "QuoteOrderResponse": (schedule.show_quote, ""),
     "PlanShiftsResponse": (shifts.show_plan, None),
     "EvaluateShiftsResponse": (shifts.show_evaluation, None),
     "FitHistoryResponse": (history.show_fit, None),

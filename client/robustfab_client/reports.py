@@ -12,6 +12,7 @@ from robustfab_client.history import report as history
 from robustfab_client.loading import report as loading
 from robustfab_client.pages import drawing
 from robustfab_client.pages.page import Page
+from robustfab_client.schedule import report as schedule
 from robustfab_client.shifts import report as shifts
 
 __all__ = ["render_report"]
@@ -24,6 +25,9 @@ _REPORTS: dict[str, tuple[str, Callable[[Page, Any, Any], None]]] = {
     "PlanLoadingResponse": ("Machine loading", loading.write_loading),
     "EvaluateLoadingResponse": ("Your loading plan", loading.write_evaluation),
     "SweepLoadingResponse": ("The price of robustness", loading.write_sweep),
+    "PlanScheduleResponse": ("The schedule", schedule.write_plan),
+    "EvaluateScheduleResponse": ("Your schedule", schedule.write_evaluation),
+    "QuoteOrderResponse": ("A date for the new order", schedule.write_quote),
     "PlanShiftsResponse": ("The plan of shifts", shifts.write_plan),
     "EvaluateShiftsResponse": ("Your plan of shifts", shifts.write_evaluation),
     "FitHistoryResponse": ("What the log teaches", history.write_fit),

@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from robustfab_models import buffers as buffers
     from robustfab_models import history as history
     from robustfab_models import loading as loading
+    from robustfab_models import schedule as schedule
     from robustfab_models import shifts as shifts
 else:
 
     def __getattr__(name: str) -> object:
         """A model is loaded when it is first used, since its solver takes a second to load."""
-        if name not in ("batching", "buffers", "history", "loading", "shifts"):
+        if name not in ("batching", "buffers", "history", "loading", "schedule", "shifts"):
             raise AttributeError(name)
         return importlib.import_module(f"{__name__}.{name}")
 

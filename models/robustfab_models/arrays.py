@@ -51,6 +51,9 @@ def inlined_kernel(function: Function) -> Function:
     return _compiled(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
+index: Callable[[Any], int] = cast(Any, np.uint64)
+"""In a kernel, a number to index with. numba checks each signed index for being negative."""
+
 _clock_gettime = numba.types.ExternalFunction(
     "clock_gettime", numba.types.int32(numba.types.int32, numba.types.voidptr)
 )

@@ -53,18 +53,18 @@ class Faults:
 
     def __init__(self) -> None:
         self._faults: list[Fault] = []
-        self._count = 0
+        self.count = 0
 
     def __enter__(self) -> "Faults":
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if self._count and kind is None:
-            raise InvalidInputError(self._faults, self._count)
+        if self.count and kind is None:
+            raise InvalidInputError(self._faults, self.count)
 
     def add(self, field: str, description: str, subject: str = "") -> None:
-        self._count += 1
-        if self._count <= _FAULTS_KEPT:
+        self.count += 1
+        if self.count <= _FAULTS_KEPT:
             self._faults.append(Fault(field, description, subject))
 
     def number(

@@ -1,12 +1,13 @@
 """Tools and operations, which all models of a shop describe in the same way."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from robustfab_models.faults import LARGEST_NUMBER, Faults, quoted
 
 UNNAMED_TOOL = ""
+_MOST_PIECES = 1e9
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,3 +72,25 @@ def check_tool_ids(
     for index, tool_id in enumerate(tool_ids):
         if not tool_id or tool_id not in tools:
             faults.add(f"{field}[{index}]", f"unknown tool {quoted(tool_id)}", subject)
+
+
+def check_mounted(
+    faults: Faults,
+    machine: str,
+    subject: str,
+    mounted: Sequence[str],
+    magazine_slots: int | None,
+    slots: Mapping[str, int],
+) -> None:
+    field = f"{machine}.mounted_tool_ids"
+    check_tool_ids(faults, field, subject, mounted, slots)
+    taken = sum(slots.get(tool_id, 0) for tool_id in set(mounted))
+    if magazine_slots is not None and taken > magazine_slots >= 0:
+        faults.add(field, f"take {taken:,} slots, but the magazine has {magazine_slots:,}", subject)
+
+
+def check_pieces(faults: Faults, field: str, quantity: float, subject: str) -> None:
+    if 0 < quantity <= _MOST_PIECES and quantity % 1:
+        faults.add(field, f"must be a whole number of pieces, not {quantity:.10g}", subject)
+    else:
+        faults.positive(field, quantity, subject, most=_MOST_PIECES)

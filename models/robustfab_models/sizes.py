@@ -13,6 +13,9 @@ MOST_SHIFTS = 200
 MOST_RUNS = 10_000
 MOST_MOUNTS = 100_000_000
 MOST_RECORDS = 1_000_000
+MOST_TASKS = 50_000
+MOST_CALENDARS = 500
+MOST_MAGAZINE_PLACES = 5_000_000
 
 
 def check_line_size(faults: Faults, workpieces: int, machines: int) -> None:
@@ -40,3 +43,9 @@ def check_shifts_size(faults: Faults, shifts: int, machines: int, tools: int) ->
     faults.size("problem.machines", machines, MOST_LOADING_MACHINES, "machines")
     faults.size("problem", machines * shifts, MOST_RUNS, "machines x shifts")
     faults.size("problem", machines * shifts * tools, MOST_MOUNTS, "machines x shifts x tools")
+
+
+def check_schedule_size(faults: Faults, machines: int, calendars: int, tools: int) -> None:
+    faults.size("problem.machines", machines, MOST_LOADING_MACHINES, "machines")
+    faults.size("problem.calendars", calendars, MOST_CALENDARS, "calendars")
+    faults.size("problem", machines * tools, MOST_MAGAZINE_PLACES, "machines x tools")

@@ -13,7 +13,14 @@ from google.protobuf.message_factory import GetMessageClass
 
 import robustfab_models as models
 from robustfab.starts import START_FROM
-from robustfab.v1 import batching_pb2, buffers_pb2, history_pb2, loading_pb2, shifts_pb2
+from robustfab.v1 import (
+    batching_pb2,
+    buffers_pb2,
+    history_pb2,
+    loading_pb2,
+    schedule_pb2,
+    shifts_pb2,
+)
 from robustfab_models.checking import check_only
 from robustfab_models.faults import Faults, InvalidInputError
 from robustfab_service.errors import invalid
@@ -139,6 +146,24 @@ _TABLE = [
         lambda: models.shifts.evaluate_shifts,
         limits.shifts_size,
         Slicing.WHOLE,
+    ),
+    Operation(
+        schedule_pb2.PlanScheduleRequest,
+        lambda: models.schedule.plan_schedule,
+        limits.schedule_size,
+        minimises=True,
+    ),
+    Operation(
+        schedule_pb2.EvaluateScheduleRequest,
+        lambda: models.schedule.evaluate_schedule,
+        limits.schedule_size,
+        Slicing.WHOLE,
+    ),
+    Operation(
+        schedule_pb2.QuoteOrderRequest,
+        lambda: models.schedule.quote_order,
+        limits.schedule_size,
+        minimises=True,
     ),
     Operation(
         history_pb2.FitHistoryRequest,

@@ -22,6 +22,7 @@ from robustfab_client.wording import number
 _INTERRUPTED = 130
 # The short calls may take this share of the time limit. A proof needs the long one.
 _SHORT_SHARE = 0.35
+_MINIMISING = ("AllocateBuffersResponse", "PlanScheduleResponse", "QuoteOrderResponse")
 
 
 @dataclass
@@ -50,7 +51,7 @@ def with_progress(call: Callable[[Any], Any], request: Any) -> Any:
                     part.options.time_limit.FromNanoseconds(max(round(1e9 * seconds), 1))
                 reply = call(part)
                 best = best if _is_worse(reply, best) else reply
-                if all(one.limit != solving_pb2.LIMIT_TIME for one in _terminations(reply)):
+                if not _would_gain_from_more_time(reply, seconds):
                     break
                 line.best = _in_words(best)
                 if start_from and best.termination.HasField("objective"):
@@ -74,7 +75,9 @@ def _lengths(request: Any, began: float) -> Iterator[float | None]:
     limit = options.time_limit.ToNanoseconds() / 1e9
     limit = limit if options.HasField("time_limit") else DEFAULT_TIME_LIMIT
     # Evaluations and fits have no best so far. A limit out of range is for the server to refuse.
-    if name.startswith(("Evaluate", "Fit")) or not 1 / _SHORT_SHARE <= limit <= LONGEST_TIME_LIMIT:
+    is_whole = name.startswith(("Evaluate", "Fit"))
+    is_whole = is_whole or (hasattr(request, "effort") and request.HasField("effort"))
+    if is_whole or not 1 / _SHORT_SHARE <= limit <= LONGEST_TIME_LIMIT:
         yield None
         return
     seconds = 1.0
@@ -85,6 +88,13 @@ def _lengths(request: Any, began: float) -> Iterator[float | None]:
     yield limit - (time.monotonic() - began)
 
 
+def _would_gain_from_more_time(reply: Any, seconds: float | None) -> bool:
+    # A schedule whose cost is proven still gains slack, as long as it uses its time.
+    if seconds and hasattr(reply, "effort"):
+        return bool(reply.termination.solve_time.ToNanoseconds() / 1e9 >= seconds / 2)
+    return any(one.limit == solving_pb2.LIMIT_TIME for one in _terminations(reply))
+
+
 def _terminations(reply: Any) -> list[solving_pb2.Termination]:
     parts = [reply, *getattr(reply, "steps", ()), *getattr(reply, "batches", ())]
     return [part.termination for part in parts if hasattr(part, "termination")]
@@ -93,7 +103,7 @@ def _terminations(reply: Any) -> list[solving_pb2.Termination]:
 def _is_worse(reply: Any, best: Any) -> bool:
     if not hasattr(best, "termination") or not best.termination.HasField("objective"):
         return False
-    sign = -1 if reply.DESCRIPTOR.name == "AllocateBuffersResponse" else 1
+    sign = -1 if reply.DESCRIPTOR.name in _MINIMISING else 1
     new, old = reply.termination, best.termination
     is_final = new.limit != solving_pb2.LIMIT_TIME
     return not new.HasField("objective") or (

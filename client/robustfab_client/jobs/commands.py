@@ -40,6 +40,8 @@ _METHODS: dict[str, Any] = {
 
 _COMMANDS_OF_METHODS = {
     "select-batch": "batch",
+    "plan-schedule": "schedule",
+    "quote-order": "quote",
     "plan-shifts": "shifts",
     "fit-history": "fit",
     "plan-loading": "load",
@@ -120,7 +122,10 @@ def _watch(job_id: JobId, server: ServerFlags, owner: Owner = None, json: Json =
 def _cancel(job_id: JobId, server: ServerFlags, owner: Owner = None, json: Json = False) -> None:
     """Stop a job. It keeps its best result so far."""
     with server.running_client() as client:
-        _print(client.cancel_job(job_id, owner=owner), json)
+        job = client.cancel_job(job_id, owner=owner)
+        if not json:
+            job = client.get_job(job_id, owner=owner, with_submission=True)
+    _print(job, json)
 
 
 def _delete(job_id: JobId, server: ServerFlags, owner: Owner = None) -> None:

@@ -12,12 +12,12 @@ from robustfab_models.clock import Clock
 from robustfab_models.faults import Faults, quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.shifts.explain import describe, in_words
-from robustfab_models.shifts.problem import PlacedLot, ShiftProblem, check_pieces
+from robustfab_models.shifts.problem import PlacedLot, ShiftProblem
 from robustfab_models.shifts.result import Run, ShiftPlan
 from robustfab_models.shifts.solver.instance import Instance, Schedule, instance_of, lots_of
 from robustfab_models.shifts.solver.limits import breaches
 from robustfab_models.shifts.solver.optimise import chosen_magazines
-from robustfab_models.shop import check_tool_ids
+from robustfab_models.shop import check_pieces, check_tool_ids
 from robustfab_models.tolerance import stretched
 from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
 from robustfab_models.uncertainty.risk import DEFAULT_SIMULATION, SimulatedRisk, Simulation

@@ -12,11 +12,12 @@ from robustfab_models.clock import Clock
 from robustfab_models.faults import quoted
 from robustfab_models.options import DEFAULT_OPTIONS, Options
 from robustfab_models.shifts.explain import describe, in_words
-from robustfab_models.shifts.problem import PlacedLot, ShiftProblem, check_pieces
+from robustfab_models.shifts.problem import PlacedLot, ShiftProblem
 from robustfab_models.shifts.result import ShiftPlan
 from robustfab_models.shifts.solver.instance import Instance, Schedule, instance_of, lots_of
 from robustfab_models.shifts.solver.limits import breaches
 from robustfab_models.shifts.solver.optimise import Choice, best_schedule, chosen_magazines
+from robustfab_models.shop import check_pieces
 from robustfab_models.termination import Termination, TerminationReason, conclude, infeasible
 from robustfab_models.tolerance import at_least
 from robustfab_models.uncertainty.budget import NO_BUDGET, Budget

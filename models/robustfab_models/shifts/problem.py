@@ -4,10 +4,16 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from robustfab_models.faults import Faults, quoted
-from robustfab_models.shop import Operation, Tool, check_operations, check_tool_ids, check_tools
+from robustfab_models.shop import (
+    Operation,
+    Tool,
+    check_mounted,
+    check_operations,
+    check_pieces,
+    check_tool_ids,
+    check_tools,
+)
 from robustfab_models.sizes import check_shifts_size
-
-_MOST_PIECES = 1e9
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,12 +84,8 @@ class ShiftProblem:
         rule = f"one, or one for each shift ({self.shifts:,})"
         faults.length(f"{field}.available_times", len(times), (1, self.shifts), rule, subject)
         faults.numbers(f"{field}.available_times", times, subject)
-        field, mounted = f"{field}.mounted_tool_ids", machine.mounted_tool_ids
-        check_tool_ids(faults, field, subject, mounted, slots)
-        taken = sum(slots.get(tool_id, 0) for tool_id in set(mounted))
-        if machine.magazine_slots is not None and taken > machine.magazine_slots >= 0:
-            words = f"take {taken:,} slots, but the magazine has {machine.magazine_slots:,}"
-            faults.add(field, words, subject)
+        mounted = machine.mounted_tool_ids
+        check_mounted(faults, field, subject, mounted, machine.magazine_slots, slots)
 
     def check_lots(self, faults: Faults, field: str, lots: Sequence[PlacedLot]) -> None:
         machines, orders = {one.id for one in self.machines}, {one.id for one in self.orders}
@@ -108,10 +110,3 @@ def _check_order(
     check_tool_ids(faults, f"{field}.tool_ids", subject, order.tool_ids, tools)
     for index, machine_id in enumerate(order.machine_ids):
         faults.known(f"{field}.machine_ids[{index}]", machine_id, machines, "machine", subject)
-
-
-def check_pieces(faults: Faults, field: str, quantity: float, subject: str) -> None:
-    if 0 < quantity <= _MOST_PIECES and quantity % 1:
-        faults.add(field, f"must be a whole number of pieces, not {quantity:.10g}", subject)
-    else:
-        faults.positive(field, quantity, subject, most=_MOST_PIECES)

@@ -35,6 +35,10 @@ class Simulation:
     def is_one_sided(self) -> bool:
         return self.kind == Distribution.ONE_SIDED
 
+    @property
+    def assumption(self) -> str:
+        return f"Each uncertain time, independently, {self.kind.value.format(chance=self.chance)}."
+
     def check(self, faults: Faults, field: str = "simulation", least_samples: int = 0) -> None:
         faults.number(f"{field}.samples", self.samples, least=least_samples, most=MOST_SAMPLES)
         faults.number(f"{field}.chance", self.chance, most=1)

@@ -42,12 +42,11 @@ def simulate(
         for exposure in exposures:
             overran |= (_delays(exposure, simulation, random, size) > exposure.spare_times).any(1)
         samples, overruns = samples + size, overruns + int(overran.sum())
-    assumption = f"Each uncertain time, independently, {simulation.kind.value}."
     return SimulatedRisk(
         overruns / samples,
         *wilson_interval(overruns, samples),
         samples,
-        assumption.format(chance=simulation.chance),
+        simulation.assumption,
     )
 
 
@@ -59,7 +58,7 @@ def _delays(
         return np.zeros((size, len(exposure.spare_times)))
     shape = size, len(exposure.deviations)
     if exposure.pieces is None:
-        draws = _draws(simulation, random, shape)
+        draws = draw_shares(simulation, random, shape)
     else:
         draws = _summed_draws(simulation, random, shape, exposure.pieces)
     if len(exposure.group_starts) == 1:
@@ -68,7 +67,9 @@ def _delays(
     return by_group @ exposure.shares
 
 
-def _draws(simulation: Simulation, random: np.random.Generator, shape: tuple[int, int]) -> Floats:
+def draw_shares(
+    simulation: Simulation, random: np.random.Generator, shape: tuple[int, int]
+) -> Floats:
     """Shares of a deviation. Raw 32-bit numbers are fine enough, and several times quicker."""
     count = shape[0] * shape[1]
     bits = random.bit_generator.random_raw((count + 1) // 2).view(np.int32)[:count].reshape(shape)
@@ -90,5 +91,5 @@ def _summed_draws(
     sums = np.clip(random.normal(0, np.sqrt(pieces / 3) * ~few, shape), -pieces, pieces)
     for piece in range(pieces[few].max(initial=0)):
         columns = np.flatnonzero(few & (pieces > piece))
-        sums[:, columns] += _draws(simulation, random, (shape[0], len(columns)))
+        sums[:, columns] += draw_shares(simulation, random, (shape[0], len(columns)))
     return np.asarray(sums)

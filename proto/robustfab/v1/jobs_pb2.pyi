@@ -14,6 +14,7 @@ from robustfab.v1 import batching_pb2 as _batching_pb2
 from robustfab.v1 import buffers_pb2 as _buffers_pb2
 from robustfab.v1 import history_pb2 as _history_pb2
 from robustfab.v1 import loading_pb2 as _loading_pb2
+from robustfab.v1 import schedule_pb2 as _schedule_pb2
 from robustfab.v1 import shifts_pb2 as _shifts_pb2
 import builtins as _builtins
 import sys
@@ -205,6 +206,9 @@ class Job(_message.Message):
     DESIGN_BUFFERS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
+    PLAN_SCHEDULE_FIELD_NUMBER: _builtins.int
+    EVALUATE_SCHEDULE_FIELD_NUMBER: _builtins.int
+    QUOTE_ORDER_FIELD_NUMBER: _builtins.int
     FIT_HISTORY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The id that it was submitted with, or else one that the server chose."""
@@ -295,6 +299,18 @@ class Job(_message.Message):
         """The reply of EvaluateShifts."""
 
     @_builtins.property
+    def plan_schedule(self) -> _schedule_pb2.PlanScheduleResponse:
+        """The reply of PlanSchedule."""
+
+    @_builtins.property
+    def evaluate_schedule(self) -> _schedule_pb2.EvaluateScheduleResponse:
+        """The reply of EvaluateSchedule."""
+
+    @_builtins.property
+    def quote_order(self) -> _schedule_pb2.QuoteOrderResponse:
+        """The reply of QuoteOrder."""
+
+    @_builtins.property
     def fit_history(self) -> _history_pb2.FitHistoryResponse:
         """The reply of FitHistory."""
 
@@ -325,13 +341,16 @@ class Job(_message.Message):
         design_buffers: _buffers_pb2.DesignBuffersResponse | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsResponse | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsResponse | None = ...,
+        plan_schedule: _schedule_pb2.PlanScheduleResponse | None = ...,
+        evaluate_schedule: _schedule_pb2.EvaluateScheduleResponse | None = ...,
+        quote_order: _schedule_pb2.QuoteOrderResponse | None = ...,
         fit_history: _history_pb2.FitHistoryResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_schedule", b"evaluate_schedule", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_schedule", b"plan_schedule", "plan_shifts", b"plan_shifts", "progress", b"progress", "quote_order", b"quote_order", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "progress", b"progress", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "create_time", b"create_time", "design_buffers", b"design_buffers", "end_time", b"end_time", "error", b"error", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_schedule", b"evaluate_schedule", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "id", b"id", "method", b"method", "owner", b"owner", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_schedule", b"plan_schedule", "plan_shifts", b"plan_shifts", "progress", b"progress", "quote_order", b"quote_order", "result", b"result", "select_batch", b"select_batch", "start_time", b"start_time", "state", b"state", "submission", b"submission", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "plan_schedule", "evaluate_schedule", "quote_order", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
@@ -358,6 +377,9 @@ class SubmitJobRequest(_message.Message):
     DESIGN_BUFFERS_FIELD_NUMBER: _builtins.int
     PLAN_SHIFTS_FIELD_NUMBER: _builtins.int
     EVALUATE_SHIFTS_FIELD_NUMBER: _builtins.int
+    PLAN_SCHEDULE_FIELD_NUMBER: _builtins.int
+    EVALUATE_SCHEDULE_FIELD_NUMBER: _builtins.int
+    QUOTE_ORDER_FIELD_NUMBER: _builtins.int
     FIT_HISTORY_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Makes submitting safe to repeat: the same id with the same request returns the same job, and
@@ -420,6 +442,18 @@ class SubmitJobRequest(_message.Message):
         """Run EvaluateShifts."""
 
     @_builtins.property
+    def plan_schedule(self) -> _schedule_pb2.PlanScheduleRequest:
+        """Run PlanSchedule."""
+
+    @_builtins.property
+    def evaluate_schedule(self) -> _schedule_pb2.EvaluateScheduleRequest:
+        """Run EvaluateSchedule."""
+
+    @_builtins.property
+    def quote_order(self) -> _schedule_pb2.QuoteOrderRequest:
+        """Run QuoteOrder."""
+
+    @_builtins.property
     def fit_history(self) -> _history_pb2.FitHistoryRequest:
         """Run FitHistory."""
 
@@ -441,13 +475,16 @@ class SubmitJobRequest(_message.Message):
         design_buffers: _buffers_pb2.DesignBuffersRequest | None = ...,
         plan_shifts: _shifts_pb2.PlanShiftsRequest | None = ...,
         evaluate_shifts: _shifts_pb2.EvaluateShiftsRequest | None = ...,
+        plan_schedule: _schedule_pb2.PlanScheduleRequest | None = ...,
+        evaluate_schedule: _schedule_pb2.EvaluateScheduleRequest | None = ...,
+        quote_order: _schedule_pb2.QuoteOrderRequest | None = ...,
         fit_history: _history_pb2.FitHistoryRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_schedule", b"evaluate_schedule", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_schedule", b"plan_schedule", "plan_shifts", b"plan_shifts", "quote_order", b"quote_order", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_shifts", b"plan_shifts", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocate_buffers", b"allocate_buffers", "design_buffers", b"design_buffers", "evaluate_batch", b"evaluate_batch", "evaluate_line", b"evaluate_line", "evaluate_loading", b"evaluate_loading", "evaluate_schedule", b"evaluate_schedule", "evaluate_shifts", b"evaluate_shifts", "find_buffer_bounds", b"find_buffer_bounds", "fit_history", b"fit_history", "job_id", b"job_id", "plan_batches", b"plan_batches", "plan_loading", b"plan_loading", "plan_schedule", b"plan_schedule", "plan_shifts", b"plan_shifts", "quote_order", b"quote_order", "request", b"request", "select_batch", b"select_batch", "sweep_batch", b"sweep_batch", "sweep_buffer_bounds", b"sweep_buffer_bounds", "sweep_loading", b"sweep_loading"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "fit_history"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["select_batch", "evaluate_batch", "sweep_batch", "plan_batches", "plan_loading", "evaluate_loading", "sweep_loading", "evaluate_line", "allocate_buffers", "find_buffer_bounds", "sweep_buffer_bounds", "design_buffers", "plan_shifts", "evaluate_shifts", "plan_schedule", "evaluate_schedule", "quote_order", "fit_history"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

@@ -76,10 +76,14 @@ def _solve_longer(operation: Operation, fields: dict[str, Any], checkpoint: Chec
     growth = 3 if operation.start_from else 10
     seconds = float(growth**checkpoint.slices)
     last = operation.slicing == Slicing.WHOLE or left < growth / 2 * seconds + 1
+    last = last or fields.get("effort") is not None
     options = fields["options"].within(left if last else seconds)
     result = operation.solve(**fields | {"options": options})
     parts = [] if last else [result] if hasattr(result, "termination") else result.steps
     checkpoint.finished = not any(part.termination.limit == Limit.TIME for part in parts)
+    if not last and "effort" in operation.request_type.DESCRIPTOR.fields_by_name:
+        # A schedule whose cost is proven still gains slack, as long as it uses its time.
+        checkpoint.finished &= result.termination.solve_time < seconds / 2
     return result
 
 

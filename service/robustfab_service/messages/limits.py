@@ -13,6 +13,7 @@ TOOLS = 50_000
 ORDERS = 50_000
 PARTS = 50_000
 OPERATIONS = 500_000
+STEPS = 200_000
 BATCH_SWEEP = 5_000_000
 LOADING_SWEEP = 2_000_000
 SHIFT_CHOICES = 8_000_000
@@ -68,6 +69,18 @@ def shifts_size(request: Any, faults: Faults) -> Size:
     sizes.check_shifts_size(faults, size["shifts"], size["machines"], size["tools"])
     choices = size["orders"] * (size["machines"] + size["shifts"])
     faults.size("problem", choices, SHIFT_CHOICES, "orders x (machines + shifts)")
+    return size
+
+
+def schedule_size(request: Any, faults: Faults) -> Size:
+    """The model counts the tasks, once it knows that the quantities and lots are sound."""
+    problem = request.problem
+    size = {name: len(getattr(problem, name)) for name in ("orders", "machines", "tools")}
+    faults.size("problem.orders", size["orders"], ORDERS, "orders")
+    faults.size("problem.tools", size["tools"], TOOLS, "tools")
+    sizes.check_schedule_size(faults, size["machines"], len(problem.calendars), size["tools"])
+    size["steps"] = sum(len(order.steps) for order in problem.orders[:ORDERS])
+    faults.size("problem.orders", size["steps"], STEPS, "steps")
     return size
 
 

@@ -1,9 +1,11 @@
 """Between messages and the models' dataclasses, which mirror them field for field.
 
-A field that is absent takes the dataclass's default, a Duration is a number of seconds, and an
-enum value goes by its name without the prefix. UNSPECIFIED counts as absent.
+A field that is absent takes the dataclass's default, a Duration is a number of seconds, a
+Timestamp is a datetime, and an enum value goes by its name without the prefix. UNSPECIFIED counts
+as absent.
 """
 
+import contextlib
 import dataclasses
 import enum
 import functools
@@ -13,15 +15,18 @@ import re
 import types
 import typing
 from collections.abc import Callable, Mapping
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.message import Message
+from google.protobuf.timestamp_pb2 import Timestamp
 
 from robustfab_models.faults import Fault, InvalidInputError
 
 _Reader = Callable[[Any], Any]
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def arguments(request: Message, target: Callable[..., Any]) -> dict[str, Any]:
@@ -84,6 +89,8 @@ def _single_reader(field: FieldDescriptor, kind: Any) -> _Reader | None:
         return _enum_reader(field.name, field.enum_type, kind)
     if field.message_type is Duration.DESCRIPTOR:
         return lambda duration: duration.seconds + duration.nanos / 1e9
+    if field.message_type is Timestamp.DESCRIPTOR:
+        return functools.partial(_read_instant, field.name)
     if field.message_type:
         return _message_reader(field.message_type, kind)
     return None
@@ -96,6 +103,20 @@ def _message_reader(descriptor: Descriptor, kind: Any) -> _Reader:
         return lambda message: kind(*values(message))
     read = _fields_reader(descriptor, kind)
     return lambda message: kind(**read(message))
+
+
+def _read_instant(name: str, instant: Timestamp) -> datetime:
+    if 0 <= instant.nanos < 10**9:
+        with contextlib.suppress(OverflowError):
+            return _EPOCH + timedelta(0, instant.seconds, instant.nanos // 1000)
+    words = f"{instant.seconds} seconds and {instant.nanos} nanos is no time from year 1 to 9999"
+    raise InvalidInputError([Fault(name, words)], 1)
+
+
+def _write_instant(message: Message, name: str, value: datetime) -> None:
+    """Several times quicker than `FromDatetime`, and a schedule has three for each task."""
+    instant, span = getattr(message, name), value - _EPOCH
+    instant.seconds, instant.nanos = span.days * 86_400 + span.seconds, span.microseconds * 1000
 
 
 def _enum_reader(name: str, descriptor: EnumDescriptor, kind: type[enum.Enum]) -> _Reader:
@@ -131,6 +152,8 @@ def _writer(field: FieldDescriptor) -> Callable[[Message, str, Any], None]:
         return lambda message, name, value: getattr(message, name).extend(value)
     if field.message_type is Duration.DESCRIPTOR:
         return lambda message, name, value: getattr(message, name).FromNanoseconds(int(value * 1e9))
+    if field.message_type is Timestamp.DESCRIPTOR:
+        return _write_instant
     if field.message_type:
         return lambda message, name, value: fill(getattr(message, name), value)
     return setattr

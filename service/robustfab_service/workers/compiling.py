@@ -8,6 +8,8 @@ from robustfab_service.workers.worker import Worker
 
 # What can be compiled side by side: a model, and a function of its warm_up.py. The longest first.
 _PARTS = [
+    ("schedule", "warm_up_search"),
+    ("schedule", "warm_up_rules"),
     ("shifts", "warm_up_construction"),
     ("shifts", "warm_up_annealing"),
     ("buffers", "warm_up_bounds"),

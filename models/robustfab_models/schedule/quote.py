@@ -1,0 +1,183 @@
+"""Quoting a date for a new order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from robustfab_models.arrays import Floats
+from robustfab_models.checking import checking_request
+from robustfab_models.clock import Clock
+from robustfab_models.faults import quoted
+from robustfab_models.options import DEFAULT_OPTIONS, Options
+from robustfab_models.schedule import verdicts
+from robustfab_models.schedule.checks import check_placed, check_problem, check_replanning
+from robustfab_models.schedule.explain import last_promises
+from robustfab_models.schedule.problem import (
+    Effort,
+    FixedTask,
+    ScheduleGoal,
+    ScheduleOrder,
+    ScheduleProblem,
+)
+from robustfab_models.schedule.result import Schedule, Task, Totals
+from robustfab_models.schedule.solver.bounds import lower_bound
+from robustfab_models.schedule.solver.instance import Arrangement
+from robustfab_models.schedule.solver.optimise import best_schedule
+from robustfab_models.schedule.solver.pace import Pace
+from robustfab_models.schedule.solver.setting import Setting
+from robustfab_models.schedule.units import DAY, MOMENT, SECOND
+from robustfab_models.schedule.work import Sequences, Work
+from robustfab_models.termination import Termination, VerificationError, infeasible
+from robustfab_models.uncertainty.budget import NO_BUDGET, Budget
+
+_LATENESS = ScheduleGoal.LATENESS
+_SHARE_FOR_STANDING_ORDERS = 0.4
+# What the slack of a typical standing order counts for, against the new order's time.
+_CARE = 0.02
+
+
+@dataclass(frozen=True)
+class Quote:
+    termination: Termination
+    # None only if the order or the fixed tasks cannot be scheduled.
+    promised_time: datetime | None = None
+    schedule: Schedule | None = None
+    due_date_rule: Totals | None = None
+    due_date_rule_time: datetime | None = None
+    slipped_order_ids: tuple[str, ...] = ()
+    effort: Effort | None = None
+
+
+@dataclass(frozen=True)
+class _Standing:
+    """The shop without the new order."""
+
+    sequences: Sequences  # in the numbers of the shop with it
+    deadlines: dict[str, float]
+    slipped_order_ids: tuple[str, ...] = ()
+
+
+def quote_order(
+    problem: ScheduleProblem,
+    order: ScheduleOrder,
+    budget: Budget = NO_BUDGET,
+    options: Options = DEFAULT_OPTIONS,
+    fixed_tasks: Sequence[FixedTask] = (),
+    previous_tasks: Sequence[Task] = (),
+    change_cost: float = 0.0,
+    effort: Effort | None = None,
+) -> Quote:
+    """The earliest promise for the order that harms no standing order.
+
+    One is harmed if it is promised later than both its due time and its last promise.
+    """
+    clock = Clock(options.time_limit)
+    with checking_request() as faults:
+        check_problem(faults, problem, budget, order)
+        if not faults.count:
+            check_placed(faults, "fixed_tasks", problem, fixed_tasks)
+        if not faults.count and not order.lots_left(order.steps[-1]):
+            faults.add("order.steps", "are all done", f"order {quoted(order.id)}")
+        check_replanning(faults, previous_tasks, change_cost, effort)
+        options.check(faults)
+    work = Work(replace(problem, orders=(*problem.orders, order)))
+    if order.id in work.left_out:
+        return Quote(infeasible(f"The new order cannot be made. {work.left_out[order.id]}", clock))
+    if obstacle := verdicts.fixed_but_left_out(work, fixed_tasks):
+        return Quote(infeasible(obstacle, clock))
+    gamma, new = verdicts.whole_budget(budget), work.order_numbers[order.id]
+    setting = Setting(work, gamma, _LATENESS, fixed_tasks, previous_tasks, change_cost)
+    by_due_date = setting.by_due_date()
+    if obstacle := verdicts.fixed_in_a_circle(setting, by_due_date):
+        return Quote(infeasible(obstacle, clock))
+    rule = verdicts.rule_totals(setting, by_due_date, _LATENESS)
+    rule_time = work.timeline.instant(setting.promises[new]) if rule else None
+    if lower_bound(setting.instance, clock).overrun:
+        return Quote(infeasible(verdicts.past_the_horizon(setting, by_due_date), clock))
+
+    pace = Pace(verdicts.search_clock(setting, clock), effort)
+    standing = _Standing(setting.fixed, {})
+    if len(work.orders) > 1:
+        cost = change_cost / DAY
+        before = Setting(Work(problem), gamma, _LATENESS, fixed_tasks, previous_tasks, cost)
+        standing = _standing(before, work, previous_tasks, pace, options.seed)
+    deadlines = np.array([standing.deadlines.get(one.given.id, np.inf) for one in work.orders])
+    _aim_at(setting, new, deadlines)
+    starts = [_at_the_end(setting, standing.sequences, new), setting.following(standing.sequences)]
+    bound = lower_bound(setting.instance, clock)
+    choice = best_schedule(setting, [*starts, by_due_date], pace, options.seed)
+    if choice.score.overrun:
+        obstacle = verdicts.past_the_horizon(setting, choice.arrangement)
+        obstacle = obstacle or "The new order's tools make a standing order late."
+        return Quote(verdicts.without_a_schedule(obstacle, choice, pace, clock))
+
+    timetable = verdicts.verified(setting, choice.arrangement)
+    if (timetable.promises > deadlines + 2 * MOMENT).any():
+        raise VerificationError("The quote harms a standing order.")
+    schedule = verdicts.described(setting, timetable, _LATENESS, previous_tasks)
+    cost = timetable.promises[new] + change_cost * len(schedule.moved_tasks)
+    return Quote(
+        termination=verdicts.ending(cost, bound.cost, choice, pace, clock, options),
+        promised_time=work.timeline.instant(timetable.promises[new]),
+        schedule=schedule,
+        due_date_rule=rule,
+        due_date_rule_time=rule_time,
+        slipped_order_ids=standing.slipped_order_ids,
+        effort=pace.effort,
+    )
+
+
+def _standing(
+    setting: Setting, whole: Work, previous_tasks: Sequence[Task], pace: Pace, seed: int
+) -> _Standing:
+    """The previous schedule if it still keeps a promise for every order, and else a new one."""
+    work, by_due_date = setting.work, setting.by_due_date()
+    arrangement = setting.following(setting.previous)
+    setting.load(arrangement)
+    promised = np.full(len(work.orders), np.inf)
+    planned = setting.shop.order_of[setting.aims.was_planned]
+    promised[planned] = setting.promises[planned]
+    for number, promise in last_promises(work, previous_tasks).items():
+        promised[number] = work.timeline.minutes(promise)
+    owed = np.maximum(setting.aims.due, promised)
+    if np.isinf(promised).any() or (setting.promises >= owed + SECOND).any():
+        setting.aims = setting.aims._replace(deadline=owed)
+        starts = [arrangement, by_due_date]
+        arrangement = best_schedule(setting, starts, pace, seed, _SHARE_FOR_STANDING_ORDERS)[0]
+        setting.load(arrangement)
+    owed = np.where(np.isinf(promised), setting.aims.due, owed)
+    ids, deadlines = [order.given.id for order in work.orders], np.maximum(owed, setting.promises)
+    slipped = np.flatnonzero(np.isfinite(promised) & (deadlines >= owed + SECOND))
+    return _Standing(
+        sequences=[
+            [whole.task_numbers[work.key(task)] for task in tasks]
+            for tasks in setting.sequences(arrangement)
+        ],
+        deadlines=dict(zip(ids, deadlines.tolist(), strict=True)),
+        slipped_order_ids=tuple(ids[number] for number in slipped),
+    )
+
+
+def _aim_at(setting: Setting, new: int, deadlines: Floats) -> None:
+    """The cost becomes the minutes until the new order's promise."""
+    aims, is_new = setting.aims, np.arange(setting.shop.orders) == new
+    scale = _CARE / aims.care.mean()
+    setting.aims = aims._replace(
+        due=np.where(is_new, 0.0, aims.due),
+        rate=is_new.astype(np.float64),
+        charge=np.zeros(len(is_new)),
+        deadline=deadlines,
+        wanted=np.where(is_new, 0.0, deadlines),
+        care=aims.care * scale,
+        thrift=aims.thrift * scale,
+    )
+
+
+def _at_the_end(setting: Setting, standing: Sequences, new: int) -> Arrangement:
+    """With the new order's tasks last on their machines, where they hold up no other."""
+    among = setting.sequences(setting.following(standing))
+    tasks = setting.work.orders[new].tasks
+    pairs = zip(standing, among, strict=True)
+    return setting.following([[*old, *(t for t in both if t in tasks)] for old, both in pairs])

@@ -1,0 +1,1 @@
+"""How a good schedule is found. Start at `optimise`."""

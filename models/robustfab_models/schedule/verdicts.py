@@ -1,0 +1,158 @@
+"""What the three methods share between the solver and the reply: the check, and the rule's figures."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from robustfab_models.clock import Clock
+from robustfab_models.faults import listing, quoted
+from robustfab_models.options import Options
+from robustfab_models.schedule.calendars import Unfolding
+from robustfab_models.schedule.explain import describe, moved_tasks, totals_of
+from robustfab_models.schedule.problem import FixedTask, ScheduleGoal
+from robustfab_models.schedule.result import Schedule, Task, Totals
+from robustfab_models.schedule.solver.bounds import promises_alone
+from robustfab_models.schedule.solver.instance import Arrangement
+from robustfab_models.schedule.solver.optimise import Choice
+from robustfab_models.schedule.solver.pace import Pace
+from robustfab_models.schedule.solver.setting import Setting
+from robustfab_models.schedule.timetable import CircleError, Timetable
+from robustfab_models.schedule.units import DAY, HORIZON, HORIZON_DAYS, MOMENT
+from robustfab_models.schedule.work import Sequences, Work
+from robustfab_models.termination import (
+    Termination,
+    TerminationReason,
+    VerificationError,
+    conclude,
+    infeasible,
+)
+from robustfab_models.tolerance import TOLERANCE
+from robustfab_models.uncertainty.budget import Budget
+
+
+def whole_budget(budget: Budget) -> int:
+    return math.ceil(budget.total or 0)
+
+
+def search_clock(setting: Setting, clock: Clock) -> Clock:
+    """The time that is left, less about what it takes to check, describe and send a schedule."""
+    reserve = setting.shop.tasks * (45e-6 + 3e-6 * setting.shop.levels)
+    reserve += 1e-8 * len(setting.shop.work) * setting.shop.levels + 3e-6 * len(
+        setting.tooling.needs.items
+    )
+    return Clock(max(clock.remaining - reserve, 0.0))
+
+
+def fixed_but_left_out(work: Work, fixed_tasks: Sequence[FixedTask]) -> str:
+    """In words, or empty if there is no such task."""
+    for task in fixed_tasks:
+        if task.order_id in work.left_out:
+            words = f"Order {quoted(task.order_id)} has a fixed task, but cannot be made."
+            return f"{words} {work.left_out[task.order_id]}"
+    return ""
+
+
+def fixed_in_a_circle(setting: Setting, dispatched: Arrangement) -> str:
+    """In words, or empty if all tasks could be dispatched."""
+    if len(dispatched.tasks) == setting.shop.tasks:
+        return ""
+    work, started = setting.work, set(dispatched.tasks.tolist())
+    stuck = [
+        f"{work.in_words(task)} on machine {quoted(machine.id)}"
+        for machine, tasks in zip(work.problem.machines, setting.fixed, strict=True)
+        for task in tasks
+        if task not in started
+    ]
+    return (
+        "The fixed tasks wait on each other, or on work that can only come after them. "
+        f"These can never start: {listing(stuck, separator='; ')}."
+    )
+
+
+def past_the_horizon(setting: Setting, arrangement: Arrangement) -> str:
+    """In words, or empty if all work ends in time."""
+    setting.load(arrangement)
+    shop, state = setting.shop, setting.bench.state
+    beyond = state.ends[: shop.tasks, -1] + shop.wait[: shop.tasks] > HORIZON + MOMENT
+    if not beyond.any():
+        return ""
+    task = int(arrangement.tasks[beyond[arrangement.tasks]][0])
+    machine = setting.work.problem.machines[state.machine[task]]
+    return (
+        f"The work must end within {HORIZON_DAYS:,} days, but {setting.work.in_words(task)} "
+        f"does not. Check its times, and for how long machine {quoted(machine.id)} is open."
+    )
+
+
+def rule_totals(
+    setting: Setting,
+    by_due_date: Arrangement,
+    goal: ScheduleGoal,
+    previous_tasks: Sequence[Task] = (),
+    change_cost: float = 0.0,
+) -> Totals | None:
+    if past_the_horizon(setting, by_due_date):
+        return None
+    work, state = setting.work, setting.bench.state
+    setup_time = float(np.sum(state.duration - setting.shop.work[state.option]))
+    moved = moved_tasks(work, setting.sequences(by_due_date), previous_tasks) if change_cost else ()
+    return totals_of(work, goal, setting.promises.tolist(), setup_time, change_cost * len(moved))
+
+
+def timetable_of(setting: Setting, sequences: Sequences) -> Timetable:
+    begun = set(np.flatnonzero(setting.shop.begun).tolist())
+    return Timetable(setting.work, setting.open_times, setting.budget, sequences, begun)
+
+
+def verified(setting: Setting, arrangement: Arrangement) -> Timetable:
+    """The solver gives only the sequences. All times are worked out again, and every rule checked."""
+    sequences = setting.sequences(arrangement)
+    if any(
+        tasks[: len(fixed)] != fixed for tasks, fixed in zip(sequences, setting.fixed, strict=True)
+    ):
+        raise VerificationError("The fixed tasks are not the first on their machines.")
+    try:
+        timetable = timetable_of(setting, sequences)
+    except CircleError:
+        raise VerificationError("The schedule's tasks wait on each other.") from None
+    if max(timetable.promises) > setting.horizon + 2 * MOMENT:
+        raise VerificationError("The schedule runs past the calendars.")
+    return timetable
+
+
+def described(
+    setting: Setting,
+    timetable: Timetable,
+    goal: ScheduleGoal,
+    previous_tasks: Sequence[Task] = (),
+    change_cost: float = 0.0,
+) -> Schedule:
+    alone = promises_alone(setting.instance).tolist()
+    return describe(timetable, alone, goal, previous_tasks, change_cost)
+
+
+def idle_schedule(work: Work) -> Schedule:
+    """That of a shop with no tasks."""
+    open_times = Unfolding(work.problem, DAY).open_times()
+    timetable = Timetable(work, open_times, 0, work.sequences(()), ())
+    return describe(timetable, (), ScheduleGoal.LATENESS)
+
+
+def ending(
+    cost: float, bound: float, choice: Choice, pace: Pace, clock: Clock, options: Options
+) -> Termination:
+    """`cost` is by plain arithmetic. A proof counts only if the solver's figure was the same."""
+    if choice.is_proven:
+        bound = choice.score.cost
+    if math.isclose(bound, cost, rel_tol=TOLERANCE):
+        bound = cost
+    return conclude(cost, bound if bound <= cost else None, pace.limit, clock, options)
+
+
+def without_a_schedule(obstacle: str, choice: Choice, pace: Pace, clock: Clock) -> Termination:
+    if choice.is_proven:
+        return infeasible(obstacle, clock)
+    detail = f"No schedule was found: {pace.limit.value}. {obstacle}"
+    reason = TerminationReason.NO_SOLUTION
+    return Termination(reason, pace.limit, solve_time=clock.elapsed, detail=detail)
