@@ -12,6 +12,8 @@ from tests.servers import Server
 SUITES = [
     "calls",
     "reading",
+    "schedule",
+    "weeks",
     "batching",
     "shifts",
     "history",

@@ -73,7 +73,7 @@ def cell(draw: random.Random) -> Plant:
         able = [machines[(product + k) % 4] for k in range(draw.randint(2, 3))]
         setup = draw.choice((45, 60, 90, 120))
         routings.append([_step("10", able, f"P{product}", setup, draw.uniform(3, 14))])
-    return Plant(machines, routings, lambda draw, days: days + draw.uniform(0, 5))
+    return Plant(machines, routings, lambda draw, days: days + draw.uniform(0, 2.5))
 
 
 def job_shop(draw: random.Random, centres: int = 8, products: int = 30) -> Plant:
@@ -91,7 +91,7 @@ def job_shop(draw: random.Random, centres: int = 8, products: int = 30) -> Plant
             name = str(10 * (len(routings[-1]) + 1))
             routings[-1].append(_step(name, groups[c], family, setup, (minutes - setup) / 50))
     machines = [name for group in groups for name in group]
-    return Plant(machines, routings, lambda draw, days: days * draw.uniform(1.5, 4))
+    return Plant(machines, routings, lambda draw, days: days * draw.uniform(1.3, 2.7))
 
 
 def order_book(orders: int, centres: int, seed: int) -> PlanScheduleRequest:

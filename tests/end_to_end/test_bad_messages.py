@@ -13,9 +13,10 @@ from google.protobuf.message_factory import GetMessageClass
 
 from robustfab.v1 import batching_pb2, jobs_pb2
 from robustfab_client import Client
+from robustfab_models.schedule import Task
 from robustfab_service.messages.translation import fill
 from robustfab_service.operations import OPERATIONS
-from tests import batching_oracle, history_oracle, loading_oracle, shifts_oracle
+from tests import batching_oracle, history_oracle, loading_oracle, schedule_oracle, shifts_oracle
 from tests.cases import case
 from tests.servers import Server
 
@@ -88,6 +89,16 @@ def shifts_fields(random):
     return request, {"change_cost": cost, "runs": runs, "simulation": {"samples": 200}}
 
 
+def schedule_fields(random):
+    request = schedule_oracle.random_request(random, 3, random.choice([5, 25]))
+    plain = {"change_cost": request.pop("change_cost"), "simulation": {"samples": 200}}
+    plain["goal"] = f"SCHEDULE_GOAL_{request.pop('goal').name}"
+    plain["order"] = {"id": "new", "quantity": 3, "steps": [{"id": "S0", "time": 20}]}
+    oracle = schedule_oracle.Oracle(**request)
+    request["tasks"] = [Task(oracle.able(key)[0], *key) for key in sorted(oracle.jobs)]
+    return request, plain | {"effort": random.choice([None, {"steps": 500}])}
+
+
 def history_fields(random):
     noise, shifts = random.choice(list(history_oracle.NOISES)), random.choice([1, 3, 15])
     log = history_oracle.generated_log(random.randrange(99), noise, shifts, 2, products=2)
@@ -98,6 +109,7 @@ FIELDS = {
     "history": history_fields,
     "batching": batching_fields,
     "shifts": shifts_fields,
+    "schedule": schedule_fields,
     "loading": loading_fields,
     "buffers": line_fields,
 }

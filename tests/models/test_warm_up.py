@@ -25,6 +25,7 @@ warm = signatures()
 for method, names in {
     "SelectBatch": ["batch_shift", "batch_182x1", "batch_100x40"],
     "PlanLoading": ["loading_week", "loading_workpieces", "loading_20x20"],
+    "PlanSchedule": ["schedule_small_a", "schedule_cell"],
     "PlanShifts": ["shifts_small_a"],
     "DesignBuffers": ["line_unreliable_5"],
     "FindBufferBounds": ["line_small_a", "line_balanced"],

@@ -172,6 +172,7 @@ def _aim_at(setting: Setting, new: int, deadlines: Floats) -> None:
         wanted=np.where(is_new, 0.0, deadlines),
         care=aims.care * scale,
         thrift=aims.thrift * scale,
+        eagerness=aims.eagerness * scale,
     )
 
 

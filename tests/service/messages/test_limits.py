@@ -74,6 +74,16 @@ def shop(periods=1, machines=1, tools=0, parts=0, operations=0):
     }
 
 
+def job_shop(machines=1, calendars=0, steps=1):
+    always = [{"days": range(1, 8), "start": "00:00", "end": "24:00"}]
+    return {
+        "start_time": {"seconds": 1},
+        "machines": named(machines),
+        "calendars": named(calendars, weekly=always),
+        "orders": named(1, quantity=1, steps=named(steps, done=1)),
+    }
+
+
 def machine_shop(shifts=1, machines=1, tools=0, orders=0):
     return {
         "shifts": shifts,
@@ -170,6 +180,9 @@ LIMITS = [
         8_000_000,
         lambda n: {"problem": machine_shop(10, 190, orders=-(-n // 200))},
     ),
+    Limit("PlanSchedule", "machines", 500, lambda n: {"problem": job_shop(machines=n)}),
+    Limit("PlanSchedule", "calendars", 500, lambda n: {"problem": job_shop(calendars=n)}),
+    Limit("PlanSchedule", "steps", 200_000, lambda n: {"problem": job_shop(steps=n)}),
     Limit("PlanLoading", "periods", 1_000, lambda n: {"problem": shop(periods=n)}),
     Limit("PlanLoading", "machines", 500, lambda n: {"problem": shop(machines=n)}),
     Limit("PlanLoading", "tools", 50_000, lambda n: {"problem": shop(tools=n)}),

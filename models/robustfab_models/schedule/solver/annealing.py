@@ -36,7 +36,7 @@ class Stage(NamedTuple):
     temperature: float
     prices: Prices
     critical_share: float  # of the moves that take a task from a critical path
-    move_shares: Floats  # added up, in the order of `_propose`
+    move_shares: Floats  # added up, in the order of `propose`
 
 
 @inlined_kernel
@@ -82,7 +82,7 @@ def critical_task(shop: Shop, state: State, scratch: Scratch, order: int) -> int
 
 
 @step_kernel
-def _propose(
+def propose(
     shop: Shop, aims: Aims, state: State, journal: Journal, stage: Stage, task: int
 ) -> None:
     draw, shares = np.random.random(), stage.move_shares
@@ -127,7 +127,7 @@ def anneal(
         if np.random.random() < stage.critical_share:
             task = critical_task(shop, state, scratch, _pressing_order(shop, aims, state, stage))
         if not shop.fixed[task]:
-            _propose(shop, aims, state, journal, stage, task)
+            propose(shop, aims, state, journal, stage, task)
         if not size_of(journal.relocated):
             continue
         resize(shop, tooling, state, journal, scratch)

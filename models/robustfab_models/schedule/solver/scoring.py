@@ -61,7 +61,7 @@ def total_score(shop: Shop, aims: Aims, state: State) -> Score:
         own, makespan = order_score(aims, order, promise), max(makespan, promise)
         overrun, cost, strain = overrun + own.overrun, cost + own.cost, strain + own.strain
     for task in range(shop.tasks):
-        strain += aims.thrift * state.duration[task]
+        strain += aims.thrift * state.duration[task] + aims.eagerness[task] * state.ends[task, -1]
     for machine in range(shop.machines):
         cost += aims.change_cost * state.moved[machine]
     return Score(overrun, cost + aims.makespan_rate * makespan, strain)
@@ -72,8 +72,11 @@ def changed_score(shop: Shop, aims: Aims, state: State, journal: Journal, old: S
     """Its sums carry the rounding of all changes since the last total."""
     overrun, cost, strain = old
     for index in range(size_of(journal.retimed)):
-        order = item_of(journal.retimed, index) - shop.tasks
-        if order >= 0:
+        node = item_of(journal.retimed, index)
+        if node < shop.tasks:
+            strain += aims.eagerness[node] * (state.ends[node, -1] - journal.old_ends[index, -1])
+        else:
+            order = node - shop.tasks
             promise, old_promise = promise_of(shop, state, order), journal.old_ends[index, -1]
             now, was = order_score(aims, order, promise), order_score(aims, order, old_promise)
             overrun += now.overrun - was.overrun

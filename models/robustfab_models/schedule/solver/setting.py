@@ -145,6 +145,7 @@ class Setting:
             margin=self.tuning.margin * self.typical_task,
             haste=self.tuning.haste,
             thrift=self.tuning.thrift * (1 / shop.machines if is_makespan else float(care.mean())),
+            eagerness=self.tuning.eagerness * care.mean() * self.durations / self.typical_task,
             change_cost=float(change_cost),
             was_planned=was_planned,
             previous_machine=machines,

@@ -30,6 +30,7 @@ class Tuning(NamedTuple):
     stages: int = 24
     below: float = 0.5
     lab: int = 0
+    eagerness: float = 0.0
     warm_steps: float = 1000  # for each task. With fewer, the search starts cooler
 
 
