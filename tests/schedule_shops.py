@@ -11,5 +11,5 @@ def at(minutes):
     return MONDAY + timedelta(minutes=minutes)
 
 
-def shop(orders, machines=(ScheduleMachine("M"),), **fields):
-    return ScheduleProblem(MONDAY, machines, orders, **fields)
+def shop(orders, machines=None, **fields):
+    return ScheduleProblem(MONDAY, machines or [ScheduleMachine("M")], orders, **fields)

@@ -59,7 +59,8 @@ def quote(request: QuoteOrderRequest, reply: QuoteOrderResponse) -> list[str]:
         )
     if reply.HasField("due_date_rule_time"):
         words.append(
-            f"Running what is due first would promise it for {clock.show(reply.due_date_rule_time)}, "
+            "Running what is due first would promise it for "
+            f"{clock.show(reply.due_date_rule_time)}, "
             f"with {count(reply.due_date_rule.late_orders, 'order')} late where this schedule has "
             f"{reply.schedule.totals.late_orders:,}."
         )

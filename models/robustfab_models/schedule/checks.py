@@ -155,7 +155,7 @@ def _check_machine(
 
 def _check_changeovers(faults: Faults, problem: ScheduleProblem) -> None:
     machines = {machine.id for machine in problem.machines}
-    first: dict[tuple[str, str, str | None], int] = {}
+    first: dict[tuple[str, str, str], int] = {}
     for index, one in enumerate(problem.changeovers):
         field = f"problem.changeovers[{index}]"
         subject = f"from {quoted(one.from_family)} to {quoted(one.to_family)}"
@@ -165,7 +165,7 @@ def _check_changeovers(faults: Faults, problem: ScheduleProblem) -> None:
         faults.number(f"{field}.time", one.time, subject)
         for place, name in enumerate(one.machine_ids):
             faults.known(f"{field}.machine_ids[{place}]", name, machines, "machine", subject)
-        keys = [(one.from_family, one.to_family, name) for name in one.machine_ids or [None]]
+        keys = [(one.from_family, one.to_family, name) for name in one.machine_ids or [""]]
         if (earlier := min(first.setdefault(key, index) for key in keys)) != index:
             faults.add(field, f"is a duplicate of problem.changeovers[{earlier}]", subject)
 

@@ -149,7 +149,7 @@ def _standing(
         setting.load(arrangement)
     owed = np.where(np.isinf(promised), setting.aims.due, owed)
     ids, deadlines = [order.given.id for order in work.orders], np.maximum(owed, setting.promises)
-    slipped = np.flatnonzero(np.isfinite(promised) & (deadlines >= owed + SECOND))
+    slipped = np.flatnonzero(np.isfinite(promised) & (setting.promises >= owed + SECOND))
     return _Standing(
         sequences=[
             [whole.task_numbers[work.key(task)] for task in tasks]

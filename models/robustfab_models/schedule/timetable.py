@@ -1,4 +1,4 @@
-"""The times that follow from the machines' sequences, by plain arithmetic and without the solver."""
+"""The times that follow from the sequences, by plain arithmetic and without the solver."""
 
 import graphlib
 import heapq

@@ -1,4 +1,4 @@
-"""What the three methods share between the solver and the reply: the check, and the rule's figures."""
+"""From the solver's sequences to a reply: the check, the rule's figures, and how it ended."""
 
 import math
 from collections.abc import Sequence
@@ -106,7 +106,7 @@ def timetable_of(setting: Setting, sequences: Sequences) -> Timetable:
 
 
 def verified(setting: Setting, arrangement: Arrangement) -> Timetable:
-    """The solver gives only the sequences. All times are worked out again, and every rule checked."""
+    """The solver gives only sequences. All times are worked out again, and all rules checked."""
     sequences = setting.sequences(arrangement)
     if any(
         tasks[: len(fixed)] != fixed for tasks, fixed in zip(sequences, setting.fixed, strict=True)

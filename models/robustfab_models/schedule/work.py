@@ -117,8 +117,8 @@ class Work:
         for step, machines in steps:
             if not len(machines):
                 return (
-                    f"The tools of step {quoted(step.id)} take {self._slots_for(step):,} slots, "
-                    "and no machine that may run it has so many."
+                    f"The tools of step {quoted(step.id)} fit the magazine of no machine that may "
+                    f"run it. The slots that they need are {self._slots_for(step):,}."
                 )
         for name in order.after_order_ids:
             if name in self.left_out:

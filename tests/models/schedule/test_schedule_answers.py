@@ -44,8 +44,8 @@ def test_a_late_order_is_told_where_its_time_goes():
     assert schedule.orders[2].why == (
         "It is promised 18.2 hours after it is due. Of the 34.8 hours until then, 21.2 hours is "
         'time when its machines are closed; 6.7 hours is a wait for machine "M", behind "large" '
-        'and "small"; 4.0 hours is its own work; 100 minutes is the waits in its routing; 50 minutes '
-        "is before its release. Alone in the shop it would be on time."
+        'and "small"; 4.0 hours is its own work; 100 minutes is the waits in its routing; '
+        "50 minutes is before its release. Alone in the shop it would be on time."
     )
     assert schedule.orders[2].delays.reserve_time == 30
     assert schedule.orders[2].delays.promised_time_alone == at(360 + 270 + 100)
@@ -175,4 +175,7 @@ def test_a_quote_needs_no_previous_schedule_and_no_standing_order():
 def test_an_order_that_fits_nowhere_gets_no_quote():
     problem = shop([], [ScheduleMachine("M", magazine_slots=0)], tools=[Tool("T")])
     ending = quote_order(problem, one_step("new", 1, tool_ids=["T"])).termination
-    assert (ending.reason, "take 1 slots" in ending.detail) == (TerminationReason.INFEASIBLE, True)
+    assert (ending.reason, "fit the magazine" in ending.detail) == (
+        TerminationReason.INFEASIBLE,
+        True,
+    )

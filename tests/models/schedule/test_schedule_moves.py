@@ -9,7 +9,8 @@ import pytest
 
 from robustfab_models.schedule import FixedTask, ScheduleGoal, ScheduleMachine, ScheduleOrder, Step
 from robustfab_models.schedule.explain import moved_tasks, totals_of
-from robustfab_models.schedule.solver import annealing, moves, scoring, state, timing
+from robustfab_models.schedule.solver import annealing, forecast, moves, scoring, state, timing
+from robustfab_models.schedule.solver.aims import Prices
 from robustfab_models.schedule.solver.setting import Setting
 from robustfab_models.schedule.timetable import CircleError
 from robustfab_models.schedule.verdicts import timetable_of
@@ -37,8 +38,8 @@ def sequences_on(setting):
     return found
 
 
-def outcomes(move, layout, task, *more, fixed=""):
-    """All layouts that the move makes of this one. "a1 b1 | a2" has two machines.
+def laid_out(layout, fixed=""):
+    """The work and its setting, with this schedule on the bench. "a1 b1 | a2" has two machines.
 
     A task is an order and a step. Orders in capitals are of one family. Each takes 10 minutes.
     """
@@ -58,6 +59,12 @@ def outcomes(move, layout, task, *more, fixed=""):
     setting = Setting(work, 0, ScheduleGoal.LATENESS, settled)
     setting.load(setting.following(work.sequences(placed)))
     np.random.seed(0)
+    return work, setting
+
+
+def outcomes(move, layout, task, *more, fixed=""):
+    """All layouts that the move makes of this one."""
+    work, setting = laid_out(layout, fixed)
     found = set()
     for _ in range(300):
         move(setting.shop, *setting.bench[:2], work.task_numbers[*task, 0], *more)
@@ -112,7 +119,7 @@ def test_an_order_is_hurried_at_every_step():
     found = outcomes(moves.hurry_order, "x1 y1 a1 | u1 v1 w1 z1 a2", "a1")
     assert "a1 x1 y1 | u1 a2 v1 w1 z1" in found
     assert all(
-        layout.replace("a1", "").replace("a2", "").split() == "x1 y1 | u1 v1 w1 z1".split()
+        layout.replace("a1 ", "").replace(" a1", "").replace(" a2", "") == "x1 y1 | u1 v1 w1 z1"
         for layout in found
     )
 
@@ -123,15 +130,34 @@ def test_the_rest_of_an_order_is_put_off():
     assert outcomes(moves.delay_order, layout, "a2", 25.0) == {"a1 x1 y1 | u1 v1 w1 a2"}
 
 
+def foreseen(layout):
+    work, setting = laid_out(layout)
+    now, scratch = setting.bench.state, setting.bench.scratch
+    forecast.foresee(setting.shop, setting.aims, Prices(1.0, 1.0), now, scratch.forecast)
+    return work, setting
+
+
 def test_a_critical_task_is_one_that_the_order_s_end_hangs_on():
-    found = set()
+    work, setting = foreseen("b1 c1 a1 d1 | e1 a2")
+    scratch = setting.bench.scratch
+    tasks = (
+        annealing.critical_task(setting.shop, scratch.forecast, scratch.sequence, 0)
+        for _ in range(99)
+    )
+    assert {"".join(work.key(task)[:2]) for task in tasks} == {"b1", "c1", "a1", "a2"}
 
-    def note(shop, on_bench, _, task):
-        scratch = timing.Scratch(None, None, np.zeros(shop.tasks + 1, np.int64), None)
-        found.add(annealing.critical_task(shop, on_bench, scratch, shop.order_of[task]))
 
-    outcomes(note, "b1 c1 a1 d1 | e1 a2", "a2")
-    assert found == {0, 1, 2, 3}  # a1, a2, b1 and c1
+@pytest.mark.parametrize(("after", "is_dropped"), [("z1", True), ("c1", False)])
+def test_the_forecast_drops_a_change_that_holds_up_a_machine(after, is_dropped):
+    """Coming from the second machine, x1 delays a long row. Two of that row swap at no cost."""
+    work, setting = foreseen("z1 b1 c1 d1 e1 f1 g1 h1 | x1")
+    (shop, tooling, hours, _), (now, journal, scratch) = setting.instance, setting.bench
+    task = work.task_numbers["x" if is_dropped else "b", "1", 0]
+    state.relocate(shop, now, journal, task, shop.first_option[task], work.task_numbers[*after, 0])
+    timing.resize(shop, tooling, now, journal, scratch)
+    assert timing.retime(shop, hours, now, journal, scratch, 1e-9) != is_dropped
+    assert journal.retimed[0] < 8
+    assert not journal.stale[shop.machines :].any()
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -141,14 +167,17 @@ def test_what_a_change_keeps_up_equals_the_plain_figures_and_can_be_undone(seed)
     setting = Setting(work, seed % 3, request["goal"], (), previous, request["change_cost"])
     score = setting.load(setting.by_due_date())
     (shop, tooling, hours, aims), (now, journal, scratch) = setting.instance, setting.bench
-    stage = annealing.Stage(1.0, None, 0.0, np.arange(1, 9) / 8)
+    stage = annealing.Stage(1.0, Prices(1.0, 1.0), 0.0, 1, 0.0, np.arange(1, 9) / 8)
     np.random.seed(seed)
     for _ in range(60):
         before = [array.copy() for array in now]
         for _ in range(np.random.randint(1, 3)):
             annealing.propose(shop, aims, now, journal, stage, np.random.randint(shop.tasks))
         timing.resize(shop, tooling, now, journal, scratch)
-        holds, sequences = timing.retime(shop, hours, now, journal, scratch), sequences_on(setting)
+        holds, sequences = (
+            timing.retime(shop, hours, now, journal, scratch, np.inf),
+            sequences_on(setting),
+        )
         if holds:
             plain = timetable_of(setting, sequences)
             changed = scoring.changed_score(shop, aims, now, journal, score)

@@ -175,7 +175,7 @@ def test_planning_again_is_no_worse_and_with_a_change_cost_it_stays():
         assert (
             plan_schedule(**fields, effort=Effort(steps)).schedule.totals.cost <= first.totals.cost
         )
-    kept = plan_schedule(**fields, change_cost=5, effort=Effort(20_000)).schedule
+    kept = plan_schedule(**fields | {"change_cost": 5}, effort=Effort(20_000)).schedule
     assert (kept.tasks, kept.moved_tasks, kept.changed_promises) == (first.tasks, (), ())
 
 
@@ -185,7 +185,7 @@ def test_planning_again_lists_the_promises_that_a_breakdown_changed():
     down = Period(problem.start_time, first.machines[0].end_time)
     machines = [replace(problem.machines[0], closed=[down]), *problem.machines[1:]]
     fields["problem"] = replace(problem, machines=machines)
-    again = plan_schedule(**fields, previous_tasks=first.tasks, change_cost=0.5).schedule
+    again = plan_schedule(**fields | {"change_cost": 0.5}, previous_tasks=first.tasks).schedule
     pairs = zip(first.orders, again.orders, strict=True)
     expected = {
         (a.order_id, a.promised_time, b.promised_time)
@@ -219,7 +219,7 @@ def test_an_order_that_fits_nowhere_is_left_out_with_those_that_wait_for_it():
     problem = shop(orders, [ScheduleMachine("M", magazine_slots=2)], tools=[Tool("T", 3)])
     top, wide, done, last = (schedule := plan_schedule(problem).schedule).orders
     assert (top.left_out, top.why) == (True, 'It waits for order "wide", which is left out.')
-    assert "take 3 slots" in wide.why
+    assert "they need are 3" in wide.why
     assert (done.end_time, done.lateness, last.end_time) == (at(0), 0, at(7))
     assert schedule.totals.cost == 0
 

@@ -21,7 +21,9 @@ class Aims(NamedTuple):
     margin: float
     haste: float  # the strain of a minute by which an order ends later, for each unit of care
     thrift: float  # the strain of a minute for which a machine is busy
-    eagerness: Floats  # by task: the strain of a minute by which it ends later
+    # By task: the strain of a minute by which it ends later. This keeps machines from standing idle
+    # for the sake of today's orders, at the expense of those that arrive tomorrow.
+    eagerness: Floats
     # By task: where the previous schedule had it.
     change_cost: float
     was_planned: Mask

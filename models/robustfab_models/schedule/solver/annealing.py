@@ -4,81 +4,74 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustfab_models.arrays import Floats, below, inlined_kernel, kernel, now, step_kernel
-from robustfab_models.optimisation.annealing import accepts
+from robustfab_models.arrays import (
+    Floats,
+    Ints,
+    below,
+    index,
+    inlined_kernel,
+    kernel,
+    now,
+    step_kernel,
+)
 from robustfab_models.schedule.solver import moves
 from robustfab_models.schedule.solver.aims import (
     Aims,
     Prices,
     Score,
     is_better,
-    order_score,
     price_of,
 )
 from robustfab_models.schedule.solver.containers import clear, item_of, push, size_of
-from robustfab_models.schedule.solver.instance import Arrangement, Shop, order_node
+from robustfab_models.schedule.solver.forecast import Forecast, foresee
+from robustfab_models.schedule.solver.instance import Arrangement, Shop, machine_node, order_node
 from robustfab_models.schedule.solver.pace import Allowance
 from robustfab_models.schedule.solver.scoring import (
     Bench,
     Instance,
     changed_score,
-    promise_of,
     save,
     total_score,
 )
-from robustfab_models.schedule.solver.state import Journal, State, commit, undo
-from robustfab_models.schedule.solver.timing import Scratch, resize, retime
+from robustfab_models.schedule.solver.state import Journal, State, commit, promise_of, undo
+from robustfab_models.schedule.solver.timing import resize, retime
 
 _STEPS_BETWEEN_LOOKS = 16
+# The forecast is renewed once this share of the tasks has shifted.
+_MOST_DRIFT = 0.03
 
 
 class Stage(NamedTuple):
     temperature: float
     prices: Prices
+    doubt: float  # by how much a forecast must miss before it is believed
+    draws: int  # the most orders that are compared to pick a critical path
     critical_share: float  # of the moves that take a task from a critical path
     move_shares: Floats  # added up, in the order of `propose`
 
 
 @inlined_kernel
-def _pressing_order(shop: Shop, aims: Aims, state: State, stage: Stage) -> int:
-    """The one of a few random orders that has most to gain from ending a little sooner."""
+def _pressing_order(shop: Shop, forecast: Forecast, draws: int) -> int:
+    """One of a few random orders, with a lean towards those that have most to gain."""
     chosen, most = 0, 0.0
-    if aims.makespan_rate:
-        for order in range(shop.orders):
-            lateness = promise_of(shop, state, order) * (1 + 0.01 * np.random.random())
-            if lateness >= most:
-                chosen, most = order, lateness
-        return chosen
-    for _ in range(1 + below(min(shop.orders, 30))):
+    for _ in range(1 + below(draws)):
         order = below(shop.orders)
-        promise = promise_of(shop, state, order)
-        gain = price_of(stage.prices, order_score(aims, order, promise))
-        gain -= price_of(stage.prices, order_score(aims, order, promise - aims.margin))
-        gain *= np.random.random()
+        gain = forecast.pressure[order_node(shop, order)] * np.random.random()
         if gain >= most:
             chosen, most = order, gain
     return chosen
 
 
-@step_kernel
-def critical_task(shop: Shop, state: State, scratch: Scratch, order: int) -> int:
-    """A random one of the tasks that the order's end hangs on."""
-    path, level, node = scratch.sequence, below(shop.levels), order_node(shop, order)
+@inlined_kernel
+def critical_task(shop: Shop, forecast: Forecast, path: Ints, order: int) -> int:
+    """A random one of the tasks that the order's promise hangs on. `path` is a spare stack."""
+    node = order_node(shop, order)
     clear(path)
-    while True:
-        cause, ready = node, shop.release[node]
-        for entry in range(shop.before.starts[node], shop.before.starts[node + 1]):
-            other = shop.before.items[entry]
-            if state.ends[other, level] + shop.wait[other] >= ready:
-                cause, ready = other, state.ends[other, level] + shop.wait[other]
+    while node < machine_node(shop, 0):
         if node < shop.tasks:
             push(path, node)
-            last = state.previous[node]
-            if last < shop.tasks and state.ends[last, level] >= ready:
-                cause = last
-        if cause == node:
-            return item_of(path, below(size_of(path)))
-        node = cause
+        node = forecast.cause[index(node)]
+    return item_of(path, below(size_of(path)))
 
 
 @step_kernel
@@ -119,30 +112,36 @@ def anneal(
 ) -> tuple[int, Score]:
     """Change the schedule on the bench, and keep the best in `best`. Returns the steps made."""
     (shop, tooling, hours, aims), (state, journal, scratch) = instance, bench
-    score = total_score(shop, aims, state)
+    score, drift = total_score(shop, aims, state), 0
+    foresee(shop, aims, stage.prices, state, scratch.forecast)
     for step in range(allowance.steps):
         if step % _STEPS_BETWEEN_LOOKS == 0 and now() >= allowance.end:
             return step, best_score
         task = below(shop.tasks)
         if np.random.random() < stage.critical_share:
-            task = critical_task(shop, state, scratch, _pressing_order(shop, aims, state, stage))
+            order = _pressing_order(shop, scratch.forecast, stage.draws)
+            task = critical_task(shop, scratch.forecast, scratch.sequence, order)
         if not shop.fixed[task]:
             propose(shop, aims, state, journal, stage, task)
         if not size_of(journal.relocated):
             continue
         resize(shop, tooling, state, journal, scratch)
-        if not retime(shop, hours, state, journal, scratch):
+        tolerance = -stage.temperature * np.log(1 - np.random.random())
+        if not retime(shop, hours, state, journal, scratch, tolerance + stage.doubt):
             undo(shop, state, journal)
             continue
         changed = changed_score(shop, aims, state, journal, score)
-        if not accepts(
-            price_of(stage.prices, score) - price_of(stage.prices, changed), stage.temperature
-        ):
+        if price_of(stage.prices, changed) - price_of(stage.prices, score) > tolerance:
             undo(shop, state, journal)
             continue
+        score, drift = changed, drift + size_of(journal.retimed)
         commit(state, journal)
-        score = total_score(shop, aims, state)
+        if drift > shop.tasks * _MOST_DRIFT:
+            foresee(shop, aims, stage.prices, state, scratch.forecast)
+            drift = 0
         if is_better(score, best_score):
-            best_score = score
-            save(shop, state, best)
+            score = total_score(shop, aims, state)
+            if is_better(score, best_score):
+                best_score = score
+                save(shop, state, best)
     return allowance.steps, best_score

@@ -80,7 +80,7 @@ def lower_bound(instance: Instance, clock: Clock) -> Score:
 def _load_bound(instance: Instance, setups: Floats, earliest_ends: Floats, clock: Clock) -> float:
     """The tasks that only a group of machines can run must fit into those machines' open time.
 
-    That time begins when the first of the tasks can, and ends before the shortest remainder of a lot.
+    That time begins when the first of them can, and the shortest rest of a lot comes after it.
     """
     shop, firsts = instance.shop, instance.shop.first_option[:-1]
     durations = setups + np.minimum.reduceat(shop.work, firsts)
@@ -102,7 +102,7 @@ def _load_bound(instance: Instance, setups: Floats, earliest_ends: Floats, clock
     crowded = np.argsort(-np.bincount(group_of, durations) / groups.sum(1))[:_MOST_GROUPS]
     bound = 0.0
     for group in (groups.any(0), *groups[crowded]):
-        inside = ~groups[:, ~group].any(1)[group_of]
+        inside = ~np.asarray(groups[:, ~group].any(1))[group_of]
         load = durations[inside].sum() + np.sort(extras[inside])[::-1][: shop.levels - 1].sum()
         if not instance.hours.always_open[group].all():
             load -= MOMENT * inside.sum()
@@ -127,7 +127,7 @@ def _time_to_hold(hours: Hours, machines: Ints, start: float, load: float) -> fl
 
 @kernel
 def promises_alone(instance: Instance) -> Floats:
-    """Each order's promise in an empty shop, if each task takes the machine that ends it soonest."""
+    """Each order's promise in an empty shop, with each task where it ends soonest."""
     shop, tooling, hours, _ = instance
     ends, spare = np.zeros((len(shop.family), shop.levels)), np.zeros((1, shop.levels))
     lasts = np.empty(shop.machines, np.int64)

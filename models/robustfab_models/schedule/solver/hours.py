@@ -1,19 +1,20 @@
 """The calendars' arithmetic, compiled."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robustfab_models.arrays import Floats, Ints, Mask, index, inlined_kernel
 from robustfab_models.schedule.calendars import OpenTime
-from robustfab_models.schedule.units import MOMENT
+from robustfab_models.schedule.units import DAY, MOMENT
 
 _SHORTEST_BUCKET = 30.0
 _MOST_BUCKETS = 2_000_000
-# numba checks every signed index for being negative, which here would cost a tenth of the time.
-_ONE = np.uint32(1)
+_MONTH = 28 * DAY
+# This keeps an index unsigned: see `index`.
+_ONE = cast(int, np.uint32(1))
 
 
 class Hours(NamedTuple):
@@ -21,6 +22,7 @@ class Hours(NamedTuple):
 
     always_open: Mask  # by machine
     calendar: Ints  # by machine
+    slowness: Floats  # by machine: about so many minutes pass for each that it is open
     stretches: Floats  # a row of the four columns below for each
     by_time: NDArray[np.uint32]  # by calendar and bucket: a stretch at or before the one sought
     by_open_time: NDArray[np.uint32]
@@ -42,6 +44,7 @@ def hours_of(open_times: Sequence[OpenTime], horizon: float) -> Hours:
     return Hours(
         always_open=np.array([one.opens[-1] == 0 for one in open_times]),
         calendar=np.array([distinct[one] for one in open_times]),
+        slowness=_MONTH / np.maximum([one.until(_MONTH) for one in open_times], _MONTH / 10),
         stretches=np.concatenate([np.column_stack(columns) for columns in rows]),
         by_time=by_time.astype(np.uint32),
         by_open_time=by_open_time.astype(np.uint32),
@@ -50,14 +53,14 @@ def hours_of(open_times: Sequence[OpenTime], horizon: float) -> Hours:
 
 
 @inlined_kernel
-def _bucket(hours: Hours, minutes: float) -> np.uint64:
+def _bucket(hours: Hours, minutes: float) -> int:
     return index(int(min(minutes * hours.buckets_per_minute, hours.by_time.shape[1] - 1)))
 
 
 @inlined_kernel
-def _stretch_at(hours: Hours, machine: int, time: float) -> np.uint32:
+def _stretch_at(hours: Hours, machine: int, time: float) -> int:
     """The first that closes after the time."""
-    stretch = hours.by_time[index(hours.calendar[machine]), _bucket(hours, time)]
+    stretch: int = hours.by_time[index(hours.calendar[machine]), _bucket(hours, time)]
     while hours.stretches[stretch, CLOSES] <= time:
         stretch += _ONE
     return stretch

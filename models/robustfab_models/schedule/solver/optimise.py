@@ -48,10 +48,9 @@ class _Search:
         self, setting: Setting, starts: Sequence[Arrangement], pace: Pace, share: float
     ) -> None:
         self._setting, self._pace, self._tuning = setting, pace, setting.tuning
-        self._instance, self._left = setting.instance, share
+        self._left = share
         aims = setting.aims
         self._minute = aims.makespan_rate or float(max(aims.care.mean(), aims.rate.mean()))
-        self._most_steps = 1000 + 40 * setting.shop.tasks**3
         self.best, self.score = starts[0], Score(math.inf, math.inf, math.inf)
         for start in starts:
             self._offer(start)
@@ -85,37 +84,50 @@ class _Search:
 
     def anneal(self, part: float) -> None:
         tuning, setting = self._tuning, self._setting
-        shares = np.cumsum(tuning.move_shares) / sum(tuning.move_shares)
-        unit, hot = self._minute * setting.typical_task, tuning.cold
-        setting.load(self.best)
+        most_steps = (1000 + 40 * setting.shop.tasks**3) / tuning.stages
+        current, hot = self.best, tuning.cold
         for number in range(tuning.stages):
             if setting.aims.makespan_rate:
                 self._aim_below_the_best()
-            progress = number / (tuning.stages - 1)
-            temperature = unit * hot * (tuning.cold / hot) ** progress
-            stage = Stage(temperature, self._prices(progress), tuning.critical_share, shares)
-            own_part = part / tuning.stages / (1 - part * number / tuning.stages)
-            allowance = self._pace.allow(self._share(own_part), self._most_steps / tuning.stages)
+            setting.load(current)
+            own_part = part / (tuning.stages - part * number)
+            allowance = self._pace.allow(self._share(own_part), most_steps)
             steps, self.score = anneal(
-                self._instance, setting.bench, stage, allowance, self.best, self.score
+                setting.instance,
+                setting.bench,
+                self._stage(number, hot),
+                allowance,
+                self.best,
+                self.score,
             )
             self._pace.record(steps)
+            current = setting.on_the_bench()
             if not number:
                 # The first stage is cold, and shows how much heat there is time to recover from.
                 plenty = steps * tuning.stages / setting.shop.tasks / tuning.warm_steps
                 hot = max(tuning.hot * min(math.sqrt(plenty), 1.0), tuning.cold)
 
+    def _stage(self, number: int, hot: float) -> Stage:
+        """The heat falls evenly from `hot` to cold, and in the last stages far below."""
+        tuning, setting = self._tuning, self._setting
+        cooling = tuning.stages - 1 - tuning.quenches
+        heat = hot * (tuning.cold / hot) ** min(number / cooling, 1) / 3 ** max(number - cooling, 0)
+        unit = self._minute * setting.typical_task
+        return Stage(
+            temperature=unit * heat,
+            prices=self._prices(number / (tuning.stages - 1)),
+            doubt=unit * tuning.doubt,
+            draws=min(tuning.draws, setting.shop.orders),
+            critical_share=tuning.critical_share,
+            move_shares=np.cumsum(tuning.move_shares) / sum(tuning.move_shares),
+        )
+
     def _aim_below_the_best(self) -> None:
         """Only the last order counts in a makespan, so the others feel strain as they near it."""
-        setting, state = self._setting, self._setting.bench.state
-        current = Arrangement(
-            state.ranking[state.ranking < setting.shop.tasks], state.option.copy()
-        )
-        setting.load(self.best)
-        target = setting.promises.max() - self._tuning.below * setting.typical_task
-        setting.aims = setting.aims._replace(wanted=np.minimum(setting.aims.due, target).clip(0))
-        self._instance, self.score = setting.instance, setting.load(self.best)
-        setting.load(current)
+        setting = self._setting
+        target = max(self.score.cost - self._tuning.below * setting.typical_task, 0.0)
+        setting.aims = setting.aims._replace(wanted=setting.aims.due.clip(0, target))
+        self.score = setting.load(self.best)
 
     def branch(self, part: float) -> bool:
         """Returns whether the best schedule is now proven."""
@@ -123,7 +135,7 @@ class _Search:
         fixed, setups = lists_of(setting.fixed), least_setups(setting.shop)
         allowance = self._pace.allow(self._share(part))
         steps, finished, self.score = branch_and_bound(
-            self._instance, setting.bench, fixed, setups, allowance, self.best, self.score
+            setting.instance, setting.bench, fixed, setups, allowance, self.best, self.score
         )
         self._pace.record(steps, finished)
         return finished

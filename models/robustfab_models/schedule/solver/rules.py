@@ -58,8 +58,6 @@ class Rules:
 
     def rule(self, recipe: Recipe) -> Rule:
         leanings = recipe.leanings
-        if self._setting.tuning.lab & 4:
-            leanings = leanings._replace(own_work=0.0, order_work=0.0)
         by_order = self._due + recipe.offsets + leanings.order_work * self._whole
         urgency = by_order[self._setting.shop.order_of]
         urgency += leanings.own_work * self._own - leanings.work_ahead * self._ahead
@@ -68,7 +66,7 @@ class Rules:
     def varied(self, recipe: Recipe, promises: Floats, step: int) -> Recipe:
         """`promises` are those that the recipe gave."""
         random, offsets = self._random, recipe.offsets
-        if random.random() < 20 / (20 + step) or self._setting.tuning.lab & 1:
+        if random.random() < 20 / (20 + step):
             factors = (0.25, 0.5, 0.75, 1.0, 1.0, 1.0, 1.0, 1.5, 2.0, 4.0)
             values = np.array(recipe.leanings) * random.choice(factors, len(recipe.leanings))
             return Recipe(Leanings(*values.tolist()), offsets)
@@ -76,9 +74,4 @@ class Rules:
         lateness = promises - (0.9 * promises.max() if aims.makespan_rate else self._due)
         chosen = random.random(len(offsets)) < random.random() ** 3
         change = np.where(lateness > 0, -lateness - aims.margin, -lateness / 4) * random.random()
-        if random.random() < 0.3 and not self._setting.tuning.lab & 2:
-            # Give up on a late order, so that others can be on time.
-            worst = np.argmax((lateness > 0) * self._whole * random.random(len(offsets)))
-            chosen[:], chosen[worst] = False, True
-            change[worst] = random.random() * promises.max()
         return Recipe(recipe.leanings, offsets + np.where(chosen, change, 0.0))

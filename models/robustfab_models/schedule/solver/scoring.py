@@ -15,7 +15,7 @@ from robustfab_models.schedule.solver.instance import (
     machine_node,
     order_node,
 )
-from robustfab_models.schedule.solver.state import Journal, State, forget, link, mark
+from robustfab_models.schedule.solver.state import Journal, State, forget, link, mark, promise_of
 from robustfab_models.schedule.solver.timing import Scratch, resize, retime
 
 
@@ -32,11 +32,6 @@ class Bench(NamedTuple):
     state: State
     journal: Journal
     scratch: Scratch
-
-
-@inlined_kernel
-def promise_of(shop: Shop, state: State, order: int) -> float:
-    return float(state.ends[order_node(shop, order), shop.levels - 1])
 
 
 @inlined_kernel
@@ -119,7 +114,7 @@ def load(instance: Instance, bench: Bench, arrangement: Arrangement) -> Score:
         state.rank[state.ranking[rank]] = rank
         mark(state, journal, state.ranking[rank])
     resize(shop, instance.tooling, state, journal, scratch)
-    retime(shop, instance.hours, state, journal, scratch)
+    retime(shop, instance.hours, state, journal, scratch, np.inf)
     forget(journal)
     for machine in range(shop.machines):
         state.moved[machine] = _count_moved(shop, instance.aims, state, machine)

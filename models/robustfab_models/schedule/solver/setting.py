@@ -39,7 +39,7 @@ class Setting:
         self.work, self.budget = work, budget
         self.shop = shop = shop_of(work, budget, fixed_tasks)
         self.tooling = tooling_of(work)
-        self.tuning = tuning.MAKESPAN if goal == ScheduleGoal.MAKESPAN else tuning.LATENESS
+        self.tuning = _tuning_for(work, goal)
         self.fixed, self.previous = work.sequences(fixed_tasks), work.sequences(previous_tasks)
         self.bench = Bench(new_state(shop), new_journal(shop), new_scratch(shop, self.tooling))
         self._floor = new_floor(shop, self.tooling)
@@ -64,6 +64,10 @@ class Setting:
 
     def load(self, arrangement: Arrangement) -> Score:
         return load(self.instance, self.bench, arrangement)
+
+    def on_the_bench(self) -> Arrangement:
+        state = self.bench.state
+        return Arrangement(state.ranking[state.ranking < self.shop.tasks], state.option.copy())
 
     def dispatch(self, rule: Rule) -> Arrangement:
         """It lacks tasks only if fixed ones wait on each other."""
@@ -151,3 +155,10 @@ class Setting:
             previous_machine=machines,
             previous_place=places,
         )
+
+
+def _tuning_for(work: Work, goal: ScheduleGoal) -> tuning.Tuning:
+    if goal == ScheduleGoal.LATENESS:
+        return tuning.LATENESS
+    waiting = sum(not task.opens_lot or bool(work.orders[task.order].after) for task in work.tasks)
+    return tuning.MAKESPAN if waiting > 0.1 * len(work.tasks) else tuning.MAKESPAN_WITHOUT_ROUTINGS

@@ -13,7 +13,7 @@ from robustfab_models.schedule.solver.containers import (
     push,
     size_of,
 )
-from robustfab_models.schedule.solver.instance import Shop
+from robustfab_models.schedule.solver.instance import Shop, order_node
 
 MOST_RELOCATIONS = 200
 """In one change."""
@@ -77,6 +77,11 @@ def new_journal(shop: Shop) -> Journal:
         stale=np.zeros(ranked + shop.machines, np.bool_),
         marked=new_stack(ranked),
     )
+
+
+@inlined_kernel
+def promise_of(shop: Shop, state: State, order: int) -> float:
+    return float(state.ends[order_node(shop, order), shop.levels - 1])
 
 
 @inlined_kernel

@@ -13,6 +13,14 @@ from robustfab_models.schedule.solver.containers import (
     push,
     size_of,
 )
+from robustfab_models.schedule.solver.forecast import (
+    Forecast,
+    begin_forecast,
+    end_forecast,
+    loose_ends,
+    new_forecast,
+    surprise,
+)
 from robustfab_models.schedule.solver.hours import Hours, open_until, time_after
 from robustfab_models.schedule.solver.instance import Shop, Tooling, machine_node, setup_time
 from robustfab_models.schedule.solver.magazines import (
@@ -31,6 +39,7 @@ class Placed(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    forecast: Forecast
     held: Mask  # by node: it waits for one that is not worked out yet
     released: Ints
     sequence: Ints
@@ -39,6 +48,7 @@ class Scratch(NamedTuple):
 
 def new_scratch(shop: Shop, tooling: Tooling) -> Scratch:
     return Scratch(
+        forecast=new_forecast(shop),
         held=np.zeros(len(shop.family), np.bool_),
         released=new_stack(len(shop.after.items) + shop.tasks + 1),
         sequence=new_stack(shop.tasks),
@@ -76,7 +86,7 @@ def time_task(
     for level in range(index(shop.levels)):
         ready = max(max(ends[other, level] + wait, release), ends[last, level])
         if end > first + 1:
-            ready = max(ready, ready_time(shop, ends, placed.task, np.int64(level)))
+            ready = max(ready, ready_time(shop, ends, placed.task, level))
         worked = open_until(hours, machine, ready) + placed.duration
         time = max(ready, time_after(hours, machine, max(worked, disrupted)))
         disrupted, old = worked + extra, ends[task, level]
@@ -173,53 +183,90 @@ def _release_followers(shop: Shop, state: State, scratch: Scratch, node: int) ->
             push(scratch.released, shop.after.items[entry])
 
 
-@step_kernel
-def retime(shop: Shop, hours: Hours, state: State, journal: Journal, scratch: Scratch) -> bool:
-    """Bring the ends up to date. Returns False if the change made tasks wait on each other.
+class _Sweep(NamedTuple):
+    """How far `retime` has come."""
 
-    It goes through the stale nodes by their old ranks. A task that now follows one of a higher rank
-    is held until that is reached, and so is all that waits for it.
+    last: int  # the highest rank that is stale
+    holding: int  # the number of nodes that are held
+    awaited: int  # the highest rank that one of them waits for
+    expected: float  # the forecast
+
+
+@inlined_kernel
+def _work_out_or_hold(
+    shop: Shop,
+    hours: Hours,
+    state: State,
+    journal: Journal,
+    scratch: Scratch,
+    rank: int,
+    sweep: _Sweep,
+) -> _Sweep:
+    """The node at this rank, and then all held ones that it frees."""
+    (last, holding, awaited, expected), stale, held = sweep, journal.stale, scratch.held
+    push(scratch.released, state.ranking[rank])
+    while size_of(scratch.released):
+        node = pop(scratch.released)
+        ahead = state.rank[state.previous[node]]
+        if not stale[state.rank[node]]:
+            continue
+        if ahead > rank or _waits_for_held(shop, state, held, node):
+            if not held[node]:
+                held[node], holding = True, holding + 1
+                last = max(last, _spread(shop, state, stale, node))
+                if ahead > rank:
+                    stale[ahead], awaited, last = True, max(awaited, ahead), max(last, ahead)
+            continue
+        if _update(shop, hours, state, journal, node) and not held[node]:
+            last = max(last, _spread(shop, state, stale, node))
+        stale[state.rank[node]] = False
+        expected += surprise(shop, hours, state, journal, scratch.forecast, node)
+        if held[node]:
+            held[node], holding = False, holding - 1
+            push(journal.reranked, node)
+            push(journal.reranked, rank)
+        _release_followers(shop, state, scratch, node)
+    return _Sweep(last, holding, awaited, expected)
+
+
+@step_kernel
+def retime(
+    shop: Shop, hours: Hours, state: State, journal: Journal, scratch: Scratch, limit: float
+) -> bool:
+    """Bring the ends up to date, going through the stale nodes by their old ranks.
+
+    A task that now follows one of a higher rank is held until that is reached, and so is all that
+    waits for it. Returns False, and must then be undone, if tasks wait on each other or if the
+    forecast passes the limit.
     """
-    stale, held = journal.stale, scratch.held
-    first, last, holding, awaited = len(stale), 0, 0, 0
+    stale, first, last = journal.stale, len(journal.stale), 0
     for entry in range(size_of(journal.marked)):
         rank = state.rank[item_of(journal.marked, entry)]
         first, last = min(first, rank), max(last, rank)
-    for rank in range(first, len(stale)):
-        if rank > last:
-            break
+    begin_forecast(journal, scratch.forecast)
+    rank, last_marked, is_settled, holds = first - 1, last, False, True
+    holding, awaited, expected = 0, 0, 0.0
+    while holds and rank < last:
+        rank += 1
         if not stale[index(rank)]:
             continue
         node = state.ranking[index(rank)]
-        if not holding and state.rank[index(state.previous[index(node)])] <= rank:
+        if holding or state.rank[index(state.previous[index(node)])] > rank:
+            sweep = _Sweep(last, holding, awaited, expected)
+            sweep = _work_out_or_hold(shop, hours, state, journal, scratch, rank, sweep)
+            last, holding, awaited, expected = sweep
+            holds = not holding or rank < awaited
+        else:
             if _update(shop, hours, state, journal, node):
                 last = max(last, _spread(shop, state, stale, node))
             stale[index(rank)] = False
-            continue
-        push(scratch.released, node)
-        while size_of(scratch.released):
-            node = pop(scratch.released)
-            if not stale[state.rank[node]]:
-                continue
-            ahead = state.rank[state.previous[node]]
-            if ahead > rank or (holding and _waits_for_held(shop, state, held, node)):
-                if not held[node]:
-                    held[node], holding = True, holding + 1
-                    last = max(last, _spread(shop, state, stale, node))
-                    if ahead > rank:
-                        stale[ahead], awaited, last = True, max(awaited, ahead), max(last, ahead)
-                continue
-            if _update(shop, hours, state, journal, node) and not held[node]:
-                last = max(last, _spread(shop, state, stale, node))
-            stale[state.rank[node]] = False
-            if held[node]:
-                held[node], holding = False, holding - 1
-                push(journal.reranked, node)
-                push(journal.reranked, rank)
-            if holding:
-                _release_followers(shop, state, scratch, node)
-        if holding and rank >= awaited:
-            for left in range(first, last + 1):
-                stale[left] = held[state.ranking[left]] = False
-            return False
-    return True
+            expected += surprise(shop, hours, state, journal, scratch.forecast, node)
+        if is_settled:
+            holds = expected <= limit or rank >= last
+        elif rank >= last_marked and not holding:
+            is_settled, expected = True, expected - loose_ends(journal, scratch.forecast)
+    if not holds:
+        for left in range(first, last + 1):
+            stale[index(left)] = scratch.held[index(state.ranking[index(left)])] = False
+    end_forecast(journal, scratch.forecast)
+    return holds
