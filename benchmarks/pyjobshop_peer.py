@@ -1,4 +1,6 @@
-"""A request for a schedule, solved by PyJobShop on CP-SAT with one worker. It prints the tasks.
+"""A request for a schedule, solved by PyJobShop on CP-SAT. It prints the tasks.
+
+CP-SAT gets eight workers, since with fewer it leaves out its best searches.
 
 It takes shops with no calendars, tools, lots or budget. With `always` each task pays its setup,
 which gives CP-SAT a far smaller model than `by-family`.
@@ -44,7 +46,7 @@ def solve(request: dict, seconds: float, by_family: bool) -> list[dict]:
     else:
         charge = round(1440 * problem.get("late_order_cost", 1))
         model.set_objective(weight_total_tardiness=1, weight_tardy_jobs=charge)
-    found = model.solve(time_limit=seconds, display=False, num_workers=1).best.tasks
+    found = model.solve(time_limit=seconds, display=False, num_workers=8).best.tasks
     ranked = sorted(range(len(found)), key=lambda n: (found[n].start, found[n].end, n))
     return [names[n] | {"machine_id": list(machines)[found[n].resources[0]]} for n in ranked]
 

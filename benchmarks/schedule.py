@@ -20,8 +20,8 @@ from robustfab.v1.schedule_pb2 import (
 from tests.cases import FOLDER
 
 _SECONDS = 10
-# As listed with the instances of Brandimarte (1993), Hurink, Jurisch and Thole (1994), and
-# Dauzère-Pérès and Paulli (1997).
+# From github.com/ScheduleOpt/benchmarks, for instances by Brandimarte (1993), by Dauzère-Pérès and
+# Paulli (1994), and by Hurink, Jurisch and Thole (1994).
 _BRANDIMARTE = [40, 26, 204, 60, 172, 57, 139, 523, 307, 193, 609, 508, 390, 694, 333]
 _BEST_KNOWN = {f"mk{number:02}": best for number, best in enumerate(_BRANDIMARTE, 1)}
 _BEST_KNOWN |= {"dpp04a": 2503, "dpp13a": 2236, "la22_edata": 880, "la37_rdata": 1062}

@@ -53,6 +53,23 @@ def test_the_guide_to_spreadsheets_runs_and_its_sum_is_true(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_guide_to_schedules_runs_and_prints_what_it_says(command, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    printed = ""
+    for line in "".join(blocks("docs/schedule.md", "sh")).splitlines():
+        words, _, target = line.partition(" > ")
+        done = command(*shlex.split(words)[1:])
+        assert done.returncode == 0, done.stderr
+        printed += done.stdout
+        if target:
+            (tmp_path / target).write_text(done.stdout)
+    for block in blocks("docs/schedule.md", "text"):
+        assert block in printed
+    assert re.search("B +Fri 2027-03-05 09:00 +Fri 2027-03-05 10:00", printed)
+
+
+@pytest.mark.slow
 def test_the_guide_to_shifts_runs(server, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     for block in blocks("docs/shifts.md", "sh"):

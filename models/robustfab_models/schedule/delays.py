@@ -1,5 +1,6 @@
 """Why an order is late: where its time goes, in figures and in words."""
 
+import bisect
 from collections import Counter, defaultdict
 
 from robustfab_models.faults import quoted
@@ -16,8 +17,8 @@ def delays_of(timetable: Timetable, number: int, alone: float) -> Delays:
     """`alone` is the order's promise in an empty shop."""
     work, order = timetable.work, timetable.work.orders[number]
     own_slots: dict[int, list[Slot]] = defaultdict(list)
-    for task in order.tasks:
-        own_slots[timetable.slots[task].machine].append(timetable.slots[task])
+    for slot in sorted((timetable.slots[task] for task in order.tasks), key=lambda one: one.place):
+        own_slots[slot.machine].append(slot)
     lot = _last_lot(timetable, number)
     parts = max((timetable.order_ends[part][0] for part in order.after), default=0.0)
     time = parts = parts if parts > work.tasks[lot[0]].release else 0.0
@@ -28,11 +29,10 @@ def delays_of(timetable: Timetable, number: int, alone: float) -> Delays:
         slot, ready = timetable.slots[task], max(time, work.tasks[task].release)
         until, end = timetable.open_times[slot.machine].until, slot.ends[0]
         open_minutes = until(end) - until(ready)
-        spent = sum(
-            until(other.ends[0]) - until(max(other.start, ready))
-            for other in own_slots[slot.machine]
-            if other.place <= slot.place and other.ends[0] > ready
-        )
+        here = own_slots[slot.machine]
+        first = bisect.bisect_right(here, ready, key=lambda other: other.ends[0])
+        last = bisect.bisect_right(here, slot.place, key=lambda other: other.place)
+        spent = sum(until(one.ends[0]) - until(max(one.start, ready)) for one in here[first:last])
         own, closed, release = (
             own + spent,
             closed + end - ready - open_minutes,
@@ -118,7 +118,7 @@ def why_late(delays: Delays, lateness: float, due: float) -> str:
     words = f"It is promised {span_in_words(lateness)} after it is due."
     if main:
         shares = "; ".join(f"{span_in_words(minutes)} {cause}" for minutes, cause in main)
-        words += f" Of the {span_in_words(total)} until then, {shares}."
+        words += f" Of the {span_in_words(total)} until its promise, {shares}."
     if due < 0:
         return f"{words} It was overdue at the start."
     verdict = "still be late" if delays.late_alone else "be on time"

@@ -37,7 +37,7 @@ def whole_budget(budget: Budget) -> int:
 
 def search_clock(setting: Setting, clock: Clock) -> Clock:
     """The time that is left, less about what it takes to check, describe and send a schedule."""
-    reserve = setting.shop.tasks * (45e-6 + 3e-6 * setting.shop.levels)
+    reserve = setting.shop.tasks * (90e-6 + 4e-6 * setting.shop.levels)
     reserve += 1e-8 * len(setting.shop.work) * setting.shop.levels + 3e-6 * len(
         setting.tooling.needs.items
     )

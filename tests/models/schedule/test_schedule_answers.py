@@ -42,7 +42,8 @@ def test_a_late_order_is_told_where_its_time_goes():
     tasks = [Task("M", name, "S") for name in ("small", "large", "late")]
     schedule = evaluate_schedule(problem, tasks, Budget(total=1)).schedule
     assert schedule.orders[2].why == (
-        "It is promised 18.2 hours after it is due. Of the 34.8 hours until then, 21.2 hours is "
+        "It is promised 18.2 hours after it is due. Of the 34.8 hours until its promise, "
+        "21.2 hours is "
         'time when its machines are closed; 6.7 hours is a wait for machine "M", behind "large" '
         'and "small"; 4.0 hours is its own work; 100 minutes is the waits in its routing; '
         "50 minutes is before its release. Alone in the shop it would be on time."
