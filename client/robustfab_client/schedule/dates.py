@@ -9,6 +9,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from robustfab_client.wording import count
 
 _DAY = 1440
+_MOMENT = 50_000  # nanoseconds, by which an order is not late
 
 
 class ShopClock:
@@ -23,6 +24,11 @@ class ShopClock:
         with contextlib.suppress(OverflowError):
             return f"{instant.ToDatetime(self.zone):%a %Y-%m-%d %H:%M}"
         return f"{instant.ToDatetime():%Y-%m-%d}"
+
+    def show_end(self, instant: Timestamp) -> str:
+        """Rounded up to the minute, so that a promise as shown can be kept."""
+        minutes = -((_MOMENT - instant.ToNanoseconds()) // (60 * 10**9))
+        return self.show(Timestamp(seconds=60 * minutes))
 
 
 def span(minutes: float) -> str:

@@ -44,12 +44,12 @@ def quote(request: QuoteOrderRequest, reply: QuoteOrderResponse) -> list[str]:
         return ["The order cannot be promised.", reply.termination.detail]
     clock, new = ShopClock(request.problem.time_zone), reply.schedule.orders[-1]
     words = [
-        f"Order {new.order_id} can be promised for {clock.show(reply.promised_time)}.",
-        f"With no disruption it ends on {clock.show(new.end_time)}.",
+        f"Order {new.order_id} can be promised for {clock.show_end(reply.promised_time)}.",
+        f"With no disruption it ends on {clock.show_end(new.end_time)}.",
     ]
     if reply.slipped_order_ids:
         words.append(
-            "Even without it, the last promise cannot be kept for "
+            "Even without it, no way was found to keep the last promise for "
             f"{listing(reply.slipped_order_ids)}. It makes none of these later still, and no "
             "other order is promised later than both its due time and its last promise."
         )
@@ -60,9 +60,9 @@ def quote(request: QuoteOrderRequest, reply: QuoteOrderResponse) -> list[str]:
     if reply.HasField("due_date_rule_time"):
         words.append(
             "Running what is due first would promise it for "
-            f"{clock.show(reply.due_date_rule_time)}, "
-            f"with {count(reply.due_date_rule.late_orders, 'order')} late where this schedule has "
-            f"{reply.schedule.totals.late_orders:,}."
+            f"{clock.show_end(reply.due_date_rule_time)}, "
+            f"and leave {count(reply.due_date_rule.late_orders, 'order')} late. "
+            f"This schedule leaves {count(reply.schedule.totals.late_orders, 'order')} late."
         )
     return [*words, *_changes(request, reply.schedule), _meaning(request), _search(reply)]
 
@@ -77,7 +77,7 @@ def _summary(
         words = ["There is no work to schedule."]
     elif request.goal == SCHEDULE_GOAL_MAKESPAN:
         last = max((one.promised_time for one in schedule.orders), key=lambda t: t.ToNanoseconds())
-        date = ShopClock(request.problem.time_zone).show(last)
+        date = ShopClock(request.problem.time_zone).show_end(last)
         words = [
             f"All work is promised for {date}, {number(totals.makespan)} minutes from the start."
         ]

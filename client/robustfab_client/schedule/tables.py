@@ -15,16 +15,16 @@ def late_orders(schedule: Schedule) -> Table:
 
 
 def orders(problem: ScheduleProblem, schedule: Schedule) -> Table:
-    show = ShopClock(problem.time_zone).show
+    clock = ShopClock(problem.time_zone)
     given = {order.id: order for order in problem.orders}
     made = {task.order_id for task in schedule.tasks}
     promises = [one for one in schedule.orders if one.order_id in made]
     rows = (
         [
             one.order_id,
-            show(one.end_time),
-            show(one.promised_time),
-            show(order.due_time)
+            clock.show_end(one.end_time),
+            clock.show_end(one.promised_time),
+            clock.show(order.due_time)
             if (order := given.get(one.order_id)) and order.HasField("due_time")
             else "-",
             span(one.lateness) if one.lateness else "",
@@ -71,7 +71,7 @@ def tasks(problem: ScheduleProblem, schedule: Schedule) -> Table:
 
 
 def changed_promises(problem: ScheduleProblem, schedule: Schedule) -> Table:
-    show = ShopClock(problem.time_zone).show
+    show = ShopClock(problem.time_zone).show_end
     rows = (
         [one.order_id, show(one.previous_time), show(one.promised_time)]
         for one in schedule.changed_promises

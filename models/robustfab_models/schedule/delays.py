@@ -13,8 +13,8 @@ _MOST_LISTED = 10
 _MOST_NAMED = 3
 
 
-def delays_of(timetable: Timetable, number: int, alone: float) -> Delays:
-    """`alone` is the order's promise in an empty shop."""
+def delays_of(timetable: Timetable, number: int, alone: float | None) -> Delays:
+    """`alone` is the order's promise in an empty shop, if that is known."""
     work, order = timetable.work, timetable.work.orders[number]
     own_slots: dict[int, list[Slot]] = defaultdict(list)
     for slot in sorted((timetable.slots[task] for task in order.tasks), key=lambda one: one.place):
@@ -52,7 +52,6 @@ def delays_of(timetable: Timetable, number: int, alone: float) -> Delays:
         if minutes > MOMENT
     )
     promise = timetable.order_ends[number][-1]
-    alone = min(alone, promise)
     return Delays(
         work_time=own,
         queues=tuple(sorted(queues, key=lambda queue: -queue.time)),
@@ -61,8 +60,8 @@ def delays_of(timetable: Timetable, number: int, alone: float) -> Delays:
         after_orders_time=parts,
         wait_time=waits,
         reserve_time=promise - time,
-        promised_time_alone=work.timeline.instant(alone),
-        late_alone=alone > order.due + MOMENT,
+        promised_time_alone=None if alone is None else work.timeline.instant(min(alone, promise)),
+        late_alone=alone is not None and alone > order.due + MOMENT,
     )
 
 
@@ -121,8 +120,11 @@ def why_late(delays: Delays, lateness: float, due: float) -> str:
         words += f" Of the {span_in_words(total)} until its promise, {shares}."
     if due < 0:
         return f"{words} It was overdue at the start."
-    verdict = "still be late" if delays.late_alone else "be on time"
-    return f"{words} Alone in the shop it would {verdict}."
+    if delays.late_alone:
+        return f"{words} Alone in the shop, on the machines that end it soonest, it is late too."
+    return (
+        f"{words} Alone in the shop it would be on time." if delays.promised_time_alone else words
+    )
 
 
 def _queue_in_words(queue: Queue) -> str:

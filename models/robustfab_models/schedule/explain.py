@@ -1,7 +1,7 @@
 """A timetable as the caller reads it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 from robustfab_models.schedule.delays import delays_of, why_late
@@ -22,7 +22,7 @@ from robustfab_models.schedule.work import Sequences, Work
 
 def describe(
     timetable: Timetable,
-    promises_alone: Sequence[float],
+    promises_alone: Mapping[int, float],
     goal: ScheduleGoal,
     previous_tasks: Sequence[Task] = (),
     change_cost: float = 0.0,
@@ -115,7 +115,7 @@ def _tasks(timetable: Timetable, promised: Sequence[datetime]) -> Iterator[Task]
 
 
 def _orders(
-    timetable: Timetable, promised: Sequence[datetime], promises_alone: Sequence[float]
+    timetable: Timetable, promised: Sequence[datetime], promises_alone: Mapping[int, float]
 ) -> Iterator[Promise]:
     work = timetable.work
     for order in work.problem.orders:
@@ -127,7 +127,7 @@ def _orders(
             ends, due = timetable.order_ends[number], work.orders[number].due
             end, lateness = work.timeline.instant(ends[0]), ends[-1] - due
             if lateness > MOMENT:
-                delays = delays_of(timetable, number, promises_alone[number])
+                delays = delays_of(timetable, number, promises_alone.get(number))
                 why = why_late(delays, lateness, due)
                 yield Promise(order.id, end, promised[number], lateness, why, delays)
             else:

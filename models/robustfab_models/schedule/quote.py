@@ -22,9 +22,10 @@ from robustfab_models.schedule.problem import (
     ScheduleProblem,
 )
 from robustfab_models.schedule.result import Schedule, Task, Totals
+from robustfab_models.schedule.solver import tuning
 from robustfab_models.schedule.solver.bounds import lower_bound
 from robustfab_models.schedule.solver.instance import Arrangement
-from robustfab_models.schedule.solver.optimise import best_schedule
+from robustfab_models.schedule.solver.optimise import Choice, best_schedule
 from robustfab_models.schedule.solver.pace import Pace
 from robustfab_models.schedule.solver.setting import Setting
 from robustfab_models.schedule.units import DAY, MOMENT, SECOND
@@ -36,6 +37,8 @@ _LATENESS = ScheduleGoal.LATENESS
 _SHARE_FOR_STANDING_ORDERS = 0.4
 # What the slack of a typical standing order counts for, against the new order's time.
 _CARE = 0.02
+# The strain of moving a task, in typical tasks. A quote should not stir up the shop for nothing.
+_CHANGE_STRAIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,7 @@ def quote_order(
     _aim_at(setting, new, deadlines)
     starts = [_at_the_end(setting, standing.sequences, new), setting.following(standing.sequences)]
     bound = lower_bound(setting.instance, clock)
-    choice = best_schedule(setting, [*starts, by_due_date], pace, options.seed)
+    choice = _earliest(setting, [*starts, by_due_date], pace, options.seed)
     if choice.score.overrun:
         obstacle = verdicts.past_the_horizon(setting, choice.arrangement)
         obstacle = obstacle or "The new order's tools make a standing order late."
@@ -143,7 +146,15 @@ def _standing(
         promised[number] = work.timeline.minutes(promise)
     owed = np.maximum(setting.aims.due, promised)
     if np.isinf(promised).any() or (setting.promises >= owed + SECOND).any():
-        setting.aims = setting.aims._replace(deadline=owed)
+        # A promise that still holds is not given up for another. The cost is that of the slips.
+        aims, is_new = setting.aims, np.isinf(promised)
+        setting.aims = aims._replace(
+            due=np.where(is_new, aims.due, owed),
+            rate=np.where(is_new, aims.rate, aims.care),
+            charge=np.where(is_new, aims.charge, aims.care * DAY),
+            deadline=np.maximum(owed, setting.promises),
+            change_strain=_CHANGE_STRAIN * setting.typical_task * float(aims.care.mean()),
+        )
         starts = [arrangement, by_due_date]
         arrangement = best_schedule(setting, starts, pace, seed, _SHARE_FOR_STANDING_ORDERS)[0]
         setting.load(arrangement)
@@ -172,8 +183,23 @@ def _aim_at(setting: Setting, new: int, deadlines: Floats) -> None:
         wanted=np.where(is_new, 0.0, deadlines),
         care=aims.care * scale,
         thrift=aims.thrift * scale,
+        change_strain=_CHANGE_STRAIN * setting.typical_task,
         eagerness=aims.eagerness * scale,
     )
+
+
+def _earliest(setting: Setting, starts: Sequence[Arrangement], pace: Pace, seed: int) -> Choice:
+    """A search that spares the standing tasks, two free ones, and one that moves tasks back."""
+    if setting.is_tiny:
+        return best_schedule(setting, starts, pace, seed)
+    calm = best_schedule(setting, starts, pace, seed, 0.15).arrangement
+    sparing, found = setting.aims, calm
+    setting.aims = sparing._replace(change_strain=0.0)
+    for steering, share in ((tuning.LENIENT, 0.4), (tuning.LATENESS, 0.75)):
+        setting.tuning = steering
+        found = best_schedule(setting, [found], pace, seed, share).arrangement
+    setting.aims = sparing
+    return best_schedule(setting, [calm, found], pace, seed)
 
 
 def _at_the_end(setting: Setting, standing: Sequences, new: int) -> Arrangement:

@@ -39,7 +39,7 @@ class Delays:
     after_orders_time: float
     wait_time: float
     reserve_time: float
-    promised_time_alone: datetime
+    promised_time_alone: datetime | None
     late_alone: bool
 
 

@@ -12,7 +12,7 @@ from robustfab_models.schedule.calendars import Unfolding
 from robustfab_models.schedule.explain import describe, moved_tasks, totals_of
 from robustfab_models.schedule.problem import FixedTask, ScheduleGoal
 from robustfab_models.schedule.result import Schedule, Task, Totals
-from robustfab_models.schedule.solver.bounds import promises_alone
+from robustfab_models.schedule.solver.alone import promises_alone
 from robustfab_models.schedule.solver.instance import Arrangement
 from robustfab_models.schedule.solver.optimise import Choice
 from robustfab_models.schedule.solver.pace import Pace
@@ -128,7 +128,8 @@ def described(
     previous_tasks: Sequence[Task] = (),
     change_cost: float = 0.0,
 ) -> Schedule:
-    alone = promises_alone(setting.instance).tolist()
+    late = np.flatnonzero(timetable.promises > np.array([one.due for one in setting.work.orders]))
+    alone = promises_alone(setting, late.tolist())
     return describe(timetable, alone, goal, previous_tasks, change_cost)
 
 
@@ -136,7 +137,7 @@ def idle_schedule(work: Work) -> Schedule:
     """That of a shop with no tasks."""
     open_times = Unfolding(work.problem, DAY).open_times()
     timetable = Timetable(work, open_times, 0, work.sequences(()), ())
-    return describe(timetable, (), ScheduleGoal.LATENESS)
+    return describe(timetable, {}, ScheduleGoal.LATENESS)
 
 
 def ending(

@@ -680,7 +680,9 @@ class Delays(_message.Message):
 
     @_builtins.property
     def promised_time_alone(self) -> _timestamp_pb2.Timestamp:
-        """Its promise if it had the shop to itself, with each task on the machine that ends it soonest."""
+        """Its promise if it and its sub-assemblies had the shop to themselves, with each task on the
+        machine that ends it soonest. Absent if the shop has too many sub-assemblies to try that.
+        """
 
     def __init__(
         self,
@@ -1272,7 +1274,9 @@ class QuoteOrderRequest(_message.Message):
     CHANGE_COST_FIELD_NUMBER: _builtins.int
     EFFORT_FIELD_NUMBER: _builtins.int
     change_cost: _builtins.float
-    """The minutes that the quote must gain for each previous task that moves. By default 0."""
+    """The minutes that the quote must gain for each previous task that moves. By default 0, and then
+    the fewest moves only break ties.
+    """
     @_builtins.property
     def problem(self) -> Global___ScheduleProblem:
         """The shop and its standing orders."""
@@ -1362,8 +1366,8 @@ class QuoteOrderResponse(_message.Message):
 
     @_builtins.property
     def slipped_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The standing orders whose last promise could not be kept even without the new order. The new
-        order makes none of them later still.
+        """The standing orders whose last promise the previous sequences no longer keep, and for which no
+        remedy was found even without the new order. The new order makes none of them later still.
         """
 
     @_builtins.property

@@ -26,7 +26,7 @@ def test_a_schedule_is_set_beside_the_rule_in_the_shop_s_own_time(command, tmp_p
         assert "Running what is due first would have 10 late orders" in text
         assert "Each promise holds if any 2 tasks are disrupted. Times are in Europe/Rome." in text
         assert "Fri 2027-03-19 00:00" in text
-        assert "Alone in the shop it would" in text
+        assert "Alone in the shop" in text
 
 
 def test_a_timed_search_is_repeated_from_its_reply(command, tmp_path):
@@ -44,8 +44,15 @@ def test_a_written_schedule_is_kept_evaluated_and_quoted_against(command, planne
     assert len(json.loads(judged.stdout)["chances"]) == 40
     order = tmp_path / "order.json"
     order.write_text('{"id": "rush", "quantity": 9, "steps": [{"id": "10", "time": 5}]}')
-    quoted = command("quote", CELL, "--previous", planned, "--order", order, "--steps", 9000)
+    quoted = command("quote", CELL, "--previous", planned, "--order", order, "--steps", 300_000)
     assert quoted.stdout.startswith("Order rush can be promised for Thu 2027-03-18")
+
+
+def test_a_promise_is_shown_rounded_up(command, tmp_path):
+    request = {"problem": {"start_time": "2027-03-01T06:00:00Z", "machines": [{"id": "M"}]}}
+    request["order"] = {"id": "O", "quantity": 7, "steps": [{"id": "S", "time": 1.4}]}
+    (tmp_path / "request.json").write_text(json.dumps(request))
+    assert "for Mon 2027-03-01 06:10." in command("quote", tmp_path / "request.json").stdout
 
 
 def test_fixed_tasks_that_cannot_hold_end_with_status_3(command, tmp_path):

@@ -10,6 +10,7 @@ from robustfab_models import InvalidInputError, Options, Simulation, Termination
 from robustfab_models.schedule import (
     Calendar,
     Effort,
+    FixedTask,
     Period,
     ScheduleGoal,
     ScheduleMachine,
@@ -78,10 +79,13 @@ def test_a_planned_schedule_evaluates_to_itself(seed):
     request = random_request(Random(seed), 10, 25) | {"previous_tasks": ()}
     planned = plan_schedule(**request, options=AMPLE, effort=Effort(300))
     if planned.schedule is None:
-        planned = plan_schedule(**request | {"fixed_tasks": ()}, options=AMPLE, effort=Effort(300))
+        request["fixed_tasks"] = ()
+        planned = plan_schedule(**request, options=AMPLE, effort=Effort(300))
     problem, budget, goal = request["problem"], request["budget"], request["goal"]
     every = Simulation(3, chance=1)
-    judged = evaluate_schedule(problem, planned.schedule.tasks, budget, AMPLE, goal, every)
+    judged = evaluate_schedule(
+        problem, planned.schedule.tasks, budget, AMPLE, goal, every, request["fixed_tasks"]
+    )
     assert judged.schedule == planned.schedule
     oracle = Oracle(problem, budget, fixed_tasks=planned.schedule.tasks)
     sequences = sequences_of(planned.schedule.tasks)
@@ -180,3 +184,45 @@ def test_an_order_that_fits_nowhere_gets_no_quote():
         TerminationReason.INFEASIBLE,
         True,
     )
+
+
+def test_a_quote_gives_up_no_promise_that_still_holds():
+    def orders(minutes):
+        steps = [Step("1", ["M"], time=10), Step("2", ["N"], time=minutes)]
+        return [
+            one_step("first", 30, 30, machine_ids=["M"]),
+            ScheduleOrder("slow", 1, steps, at(140)),
+        ]
+
+    machines = [ScheduleMachine("M"), ScheduleMachine("N")]
+    tasks = plan_schedule(shop(orders(100), machines)).schedule.tasks
+    quote = quote_order(shop(orders(130), machines), one_step("new", 5), previous_tasks=tasks)
+    assert (quote.slipped_order_ids, quote.schedule.orders[0].lateness) == (("slow",), 0)
+
+
+def test_a_quote_moves_no_task_for_nothing():
+    orders = [one_step(f"O{n}", 90 - n, 9000, machine_ids=["M"]) for n in range(20)]
+    problem = shop(orders, [ScheduleMachine("M"), ScheduleMachine("N")])
+    tasks = [Task("M", order.id, "S") for order in orders]
+    quote = quote_order(problem, one_step("new", 5), previous_tasks=tasks, effort=Effort(20_000))
+    assert (quote.promised_time, quote.schedule.moved_tasks) == (at(5), ())
+
+
+TWO_SETUPS = [Step(name, ["M"], setup_time=60, time=10) for name in "12"]
+PARTS = [one_step(name, 100, machine_ids=["M"]) for name in "abc"]
+
+
+@pytest.mark.parametrize(
+    ("orders", "fixed", "alone"),
+    [
+        ([ScheduleOrder("O", 4, TWO_SETUPS, at(1), max_lot=1)], [], 200),
+        ([replace(one_step("O", 10, 1), after_order_ids=["a", "b", "c"]), *PARTS], [], 310),
+        ([one_step("O", 100, 1)], [FixedTask("slow", "O", "S")], 300),
+    ],
+    ids=["lots share their setups", "parts share the machines", "a fixed task stays"],
+)
+def test_an_order_alone_in_the_shop(orders, fixed, alone):
+    rush = replace(one_step("rush", 50, 50, machine_ids=["M"]), weight=100)
+    problem = shop([*orders, rush], [ScheduleMachine("M"), ScheduleMachine("slow", time_factor=3)])
+    delays = plan_schedule(problem, fixed_tasks=fixed).schedule.orders[0].delays
+    assert delays.promised_time_alone == at(alone)

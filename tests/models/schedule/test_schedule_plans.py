@@ -97,10 +97,10 @@ def test_larger_shops_agree_with_the_oracle_and_beat_the_rule(seed):
 
 @pytest.mark.parametrize(
     ("name", "cost", "late", "to_beat"),
-    [("schedule_cell", 26.38, 10, 13), ("schedule_job_shop_60", 182.31, 27, 9)],
+    [("schedule_cell", 26.38, 10, 12.39), ("schedule_job_shop_60", 182.31, 27, 9)],
 )
 def test_the_rule_has_its_known_figures_and_is_beaten(name, cost, late, to_beat):
-    planned = plan_schedule(**fields_of(name, effort=Effort(60_000)))
+    planned = plan_schedule(**fields_of(name, effort=Effort(300_000)))
     assert planned.due_date_rule.cost == pytest.approx(cost, abs=0.005)
     assert planned.due_date_rule.late_orders == late
     assert planned.termination.objective < to_beat

@@ -26,6 +26,7 @@ class Aims(NamedTuple):
     eagerness: Floats
     # By task: where the previous schedule had it.
     change_cost: float
+    change_strain: float
     was_planned: Mask
     previous_machine: Ints
     previous_place: Ints

@@ -1,4 +1,4 @@
-"""How early orders could end at best: each with the shop to itself, and by the machines' load."""
+"""Bounds on the cost: as if no task were in another's way, and by the machines' load."""
 
 from collections import defaultdict
 
@@ -8,7 +8,7 @@ from robustfab_models.arrays import Floats, Ints, Mask, kernel, step_kernel
 from robustfab_models.clock import Clock
 from robustfab_models.schedule.solver.aims import Aims, Score, order_score
 from robustfab_models.schedule.solver.hours import Hours, open_until
-from robustfab_models.schedule.solver.instance import Shop, machine_node, order_node, setup_time
+from robustfab_models.schedule.solver.instance import Shop, machine_node, order_node
 from robustfab_models.schedule.solver.scoring import Instance
 from robustfab_models.schedule.solver.timing import Placed, time_order, time_task
 from robustfab_models.schedule.units import MOMENT
@@ -123,40 +123,3 @@ def _time_to_hold(hours: Hours, machines: Ints, start: float, load: float) -> fl
             room += open_until(hours, machine, middle) - open_until(hours, machine, start)
         low, high = (middle, high) if room < load else (low, middle)
     return low
-
-
-@kernel
-def promises_alone(instance: Instance) -> Floats:
-    """Each order's promise in an empty shop, with each task where it ends soonest."""
-    shop, tooling, hours, _ = instance
-    ends, spare = np.zeros((len(shop.family), shop.levels)), np.zeros((1, shop.levels))
-    lasts = np.empty(shop.machines, np.int64)
-    # By machine and tool: the last order that has it there. A mounted one is there for all.
-    held_until = np.zeros((shop.machines, len(tooling.slots)), np.int32)
-    for machine in range(shop.machines):
-        for entry in range(tooling.mounted.starts[machine], tooling.mounted.starts[machine + 1]):
-            held_until[machine, tooling.mounted.items[entry]] = shop.orders
-    for order in range(shop.orders):
-        for machine in range(shop.machines):
-            lasts[machine] = machine_node(shop, machine)
-        for task in range(shop.first_task[order], shop.first_task[order + 1]):
-            needs = range(tooling.needs.starts[task], tooling.needs.starts[task + 1])
-            best, soonest = Placed(task, 0, 0, 0.0), np.inf
-            for option in range(shop.first_option[task], shop.first_option[task + 1]):
-                machine = shop.machine_of[option]
-                duration = setup_time(shop, machine, lasts[machine], task) + shop.work[option]
-                for need in needs:
-                    if held_until[machine, tooling.needs.items[need]] <= order:
-                        duration += tooling.change_time[machine]
-                placed = Placed(task, option, lasts[machine], duration)
-                time_task(shop, hours, ends, placed, spare, 0)
-                if ends[task, -1] < soonest:
-                    best, soonest = placed, ends[task, -1]
-            time_task(shop, hours, ends, best, spare, 0)
-            machine = shop.machine_of[best.option]
-            lasts[machine] = task
-            for need in needs:
-                tool = tooling.needs.items[need]
-                held_until[machine, tool] = max(held_until[machine, tool], order + 1)
-        time_order(shop, ends, order_node(shop, order), spare, 0)
-    return ends[shop.tasks : shop.tasks + shop.orders, -1]

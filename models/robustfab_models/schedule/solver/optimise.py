@@ -85,7 +85,7 @@ class _Search:
     def anneal(self, part: float) -> None:
         tuning, setting = self._tuning, self._setting
         most_steps = (1000 + 40 * setting.shop.tasks**3) / tuning.stages
-        current, hot = self.best, tuning.cold
+        current, hot, cold = self.best, tuning.cold, tuning.cold
         for number in range(tuning.stages):
             if setting.aims.makespan_rate:
                 self._aim_below_the_best()
@@ -95,7 +95,7 @@ class _Search:
             steps, self.score = anneal(
                 setting.instance,
                 setting.bench,
-                self._stage(number, hot),
+                self._stage(number, hot, cold),
                 allowance,
                 self.best,
                 self.score,
@@ -104,14 +104,22 @@ class _Search:
             current = setting.on_the_bench()
             if not number:
                 # The first stage is cold, and shows how much heat there is time to recover from.
-                plenty = steps * tuning.stages / setting.shop.tasks / tuning.warm_steps
-                hot = max(tuning.hot * min(math.sqrt(plenty), 1.0), tuning.cold)
+                hot, cold = self._heats(steps * tuning.stages)
 
-    def _stage(self, number: int, hot: float) -> Stage:
-        """The heat falls evenly from `hot` to cold, and in the last stages far below."""
+    def _heats(self, steps: int) -> tuple[float, float]:
+        """Hot and cold. Where tasks are short, they must overcome the charge for a late order."""
+        tuning, setting, aims = self._tuning, self._setting, self._setting.aims
+        plenty = min(steps / setting.shop.tasks / tuning.warm_steps, 1.0)
+        charge = float(aims.charge.sum() / aims.rate.sum()) if aims.charge.any() else 0.0
+        lift = min(max(charge / setting.typical_task, 1.0), 100.0) ** plenty
+        cold = tuning.cold * math.sqrt(lift)
+        return max(tuning.hot * math.sqrt(plenty) * lift, cold), cold
+
+    def _stage(self, number: int, hot: float, cold: float) -> Stage:
+        """The heat falls evenly from hot to cold, and in the last stages far below."""
         tuning, setting = self._tuning, self._setting
         cooling = tuning.stages - 1 - tuning.quenches
-        heat = hot * (tuning.cold / hot) ** min(number / cooling, 1) / 3 ** max(number - cooling, 0)
+        heat = hot * (cold / hot) ** min(number / cooling, 1) / 3 ** max(number - cooling, 0)
         unit = self._minute * setting.typical_task
         return Stage(
             temperature=unit * heat,
@@ -142,5 +150,6 @@ class _Search:
 
     def _prices(self, progress: float) -> Prices:
         first, last = self._tuning.first_strain_price, self._tuning.last_strain_price
-        overrun = max(self._setting.aims.rate.max(), self._minute) * (2 + 30 * progress**2)
-        return Prices(overrun=float(overrun), strain=first * (last / first) ** progress)
+        low, high = self._tuning.overrun_prices
+        overrun = self._minute * low * (high / low) ** progress
+        return Prices(overrun=overrun, strain=first * (last / first) ** progress)

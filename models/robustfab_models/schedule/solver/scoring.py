@@ -59,6 +59,7 @@ def total_score(shop: Shop, aims: Aims, state: State) -> Score:
         strain += aims.thrift * state.duration[task] + aims.eagerness[task] * state.ends[task, -1]
     for machine in range(shop.machines):
         cost += aims.change_cost * state.moved[machine]
+        strain += aims.change_strain * state.moved[machine]
     return Score(overrun, cost + aims.makespan_rate * makespan, strain)
 
 
@@ -79,11 +80,12 @@ def changed_score(shop: Shop, aims: Aims, state: State, journal: Journal, old: S
     for index in range(size_of(journal.resized)):
         longer = state.duration[item_of(journal.resized, index)] - journal.old_durations[index]
         strain += aims.thrift * longer
-    if aims.change_cost:
+    if aims.change_cost or aims.change_strain:
         for index in range(size_of(journal.machines)):
             machine = item_of(journal.machines, index)
             state.moved[machine] = _count_moved(shop, aims, state, machine)
-            cost += aims.change_cost * (state.moved[machine] - journal.old_moved[index])
+            more = state.moved[machine] - journal.old_moved[index]
+            cost, strain = cost + aims.change_cost * more, strain + aims.change_strain * more
     if aims.makespan_rate:
         cost = 0.0
         for order in range(shop.orders):

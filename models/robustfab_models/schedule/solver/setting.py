@@ -151,6 +151,7 @@ class Setting:
             thrift=self.tuning.thrift * (1 / shop.machines if is_makespan else float(care.mean())),
             eagerness=self.tuning.eagerness * care.mean() * self.durations / self.typical_task,
             change_cost=float(change_cost),
+            change_strain=0.0,
             was_planned=was_planned,
             previous_machine=machines,
             previous_place=places,

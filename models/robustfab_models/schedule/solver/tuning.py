@@ -29,6 +29,10 @@ class Tuning(NamedTuple):
     haste: float
     thrift: float
     eagerness: float
+    overrun_prices: tuple[float, float] = (
+        100,
+        3000,
+    )  # of a minute, in the first and the last stage
     below: float = 1.0  # typical tasks below the best makespan, where every order should end
     critical_share: float = 0.7  # of the moves, which take their task from a critical path
     draws: int = 40  # the most orders that are compared to pick that path
@@ -50,6 +54,9 @@ LATENESS = Tuning(
     thrift=0.7,
     eagerness=0.35,
 )
+
+# Passing a deadline is cheap at first, which leaves time to make up for a bold move.
+LENIENT = LATENESS._replace(overrun_prices=(2, 300))
 
 MAKESPAN = Tuning(
     move_shares=MoveShares(1.5, 2.5, 4, 1.3, 0.3, 0.3, 0.2, 0.2),
