@@ -15,7 +15,7 @@ _STEPS = 12_000
 
 def run(bench: Bench) -> None:
     columns = ["Shop", "Load", "Orders", "Late: foreman, ours", "Ratio"]
-    columns += ["Weighted days late: foreman, ours", "Ratio", "Seeds that we lose"]
+    columns += ["Weighted days late: foreman, ours", "Ratio", "Seeds with more days late"]
     table("Weeks on the floor", columns, _rows(bench))
 
 
