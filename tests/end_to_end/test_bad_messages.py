@@ -274,7 +274,10 @@ def test_a_solve_answers_or_refuses(send, name):
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_a_job_is_refused_or_succeeds(send, name):
     random, operation, accepted = Random(f"job {name}"), OPERATIONS[name], []
-    for kind in KINDS * 3:
+    # Few requests of some methods survive the damage, so it goes on until one has.
+    for count, kind in enumerate(KINDS * 20):
+        if accepted and count >= 3 * len(KINDS):
+            break
         request = {operation.job_field: valid_request(random, operation)}
         data = kind(random, jobs_pb2.SubmitJobRequest(**request))
         accepted += send(JOB_METHODS["SubmitJob"], hurried(data, jobs_pb2.SubmitJobRequest))
