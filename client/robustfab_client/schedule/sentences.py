@@ -1,5 +1,7 @@
 """A schedule in words. The first sentence is the answer."""
 
+import math
+
 from robustfab.v1 import solving_pb2
 from robustfab.v1.schedule_pb2 import (
     SCHEDULE_GOAL_MAKESPAN,
@@ -117,7 +119,7 @@ def _changes(request: PlanScheduleRequest | QuoteOrderRequest, schedule: Schedul
 
 
 def _meaning(request: AnyRequest) -> str:
-    budget = -int(-request.budget.total // 1)
+    budget = math.ceil(request.budget.total)
     holds = "only if no task is disrupted; --total-gamma adds a reserve"
     if budget:
         holds = (

@@ -2,6 +2,7 @@
 
 import graphlib
 import itertools
+import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import datetime
 
@@ -247,7 +248,7 @@ def _check_unfolded_size(
     field = "problem.orders"
     faults.size(field, tasks, MOST_TASKS, "tasks, which are lots at steps")
     if tasks <= MOST_TASKS:
-        levels = tasks * (1 + min(-int(-(budget.total or 0) // 1), tasks))
+        levels = tasks * (1 + min(math.ceil(budget.total or 0), tasks))
         faults.size(field, levels, MOST_TASK_LEVELS, "tasks x (budget + 1)")
         faults.size(field, choices, MOST_CHOICES, "pairs of a task and a machine that can run it")
         faults.size(field, tools, MOST_LINKS, "pairs of a task and a tool that it needs")

@@ -108,9 +108,10 @@ def quote_order(
         standing = _standing(before, work, previous_tasks, pace, options.seed)
     deadlines = np.array([standing.deadlines.get(one.given.id, np.inf) for one in work.orders])
     _aim_at(setting, new, deadlines)
-    starts = [_at_the_end(setting, standing.sequences, new), setting.following(standing.sequences)]
+    fitted_in = setting.following(standing.sequences)
+    starts = [_at_the_end(setting, standing.sequences, fitted_in, new), fitted_in, by_due_date]
     bound = lower_bound(setting.instance, clock)
-    choice = _earliest(setting, [*starts, by_due_date], pace, options.seed)
+    choice = _earliest(setting, starts, pace, options.seed)
     if choice.score.overrun:
         obstacle = verdicts.past_the_horizon(setting, choice.arrangement)
         obstacle = obstacle or "The new order's tools make a standing order late."
@@ -202,9 +203,11 @@ def _earliest(setting: Setting, starts: Sequence[Arrangement], pace: Pace, seed:
     return best_schedule(setting, [calm, found], pace, seed)
 
 
-def _at_the_end(setting: Setting, standing: Sequences, new: int) -> Arrangement:
+def _at_the_end(
+    setting: Setting, standing: Sequences, fitted_in: Arrangement, new: int
+) -> Arrangement:
     """With the new order's tasks last on their machines, where they hold up no other."""
-    among = setting.sequences(setting.following(standing))
+    among = setting.sequences(fitted_in)
     tasks = setting.work.orders[new].tasks
     pairs = zip(standing, among, strict=True)
     return setting.following([[*old, *(t for t in both if t in tasks)] for old, both in pairs])
